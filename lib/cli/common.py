@@ -1,0 +1,54 @@
+"""The options that every computing subcommand shares: where work runs, and where results go."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lib import jobs
+from lib.jobs.files import atomic_write
+
+
+def _writable(path: Path | None) -> Path | None:
+    """Find out before the computation, not after it, that its result has nowhere to go."""
+    if path and not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"cannot write {path}: its folder is missing or read-only")
+    return path
+
+
+Out = Annotated[
+    Path | None, typer.Option(help="Write here, not to standard output.", dir_okay=False, callback=_writable)
+]
+Workers = Annotated[int | None, typer.Option(help="Local worker processes; by default one a core.", min=1)]
+Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
+
+
+@contextmanager
+def executor_for(workers: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    """The `executor=` argument that `--workers` and `--scheduler` ask for."""
+    if scheduler is None:
+        with jobs.settings(workers=workers):
+            yield None
+        return
+    if workers is not None:
+        raise ValueError("give --workers or --scheduler, not both")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs Dask: install exact-lattice with its 'cluster' extra") from None
+    with Client(scheduler, timeout=10) as client:
+        yield client.get_executor(pure=False)
+
+
+def emit(lines: Iterable[str], out: Path | None) -> None:
+    """Write lines, each with its own line end, to the file or to standard output."""
+    if out is None:
+        sys.stdout.writelines(lines)
+        return
+    with atomic_write(out) as file:
+        file.writelines(line.encode() for line in lines)

@@ -1,0 +1,149 @@
+"""Arithmetic modulo four primes at once, in the four lanes of a float64 vector, for numba kernels.
+
+A residue is a whole number held in a float64, signed and not fully reduced; the primes are below 2^50.
+A sequence of residues is a C-contiguous array of shape (length, 4). Inside a kernel, `load` and `store`
+move one row, `+` and `-` act lane by lane, and `mul` and `reduce` take the pair from `load_modulus`.
+
+If |a| ≤ αp and |b| ≤ βp with αβ ≤ 14, then mul(a, b) is exact and at most (1/2 + 3αβ/8)p in size.
+Sums are exact up to 8p. This rests on correctly rounded operations: never compile with fastmath.
+
+Numba does not notice when a cached kernel's callee changes in another file: `make clean` after editing this.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+LANES = 4
+
+Rows: TypeAlias = NDArray[np.float64]
+Lanes: TypeAlias = Any
+Modulus: TypeAlias = tuple[Lanes, Lanes]
+
+kernel = njit(cache=True, nogil=True, error_model="numpy")
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_lanes = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    type_callable(symbol)(lambda context: lambda a, b: _lanes if a == b == _lanes else None)
+    lower_builtin(symbol, _LanesType, _LanesType)(
+        lambda context, builder, signature, args: getattr(builder, instruction)(*args)
+    )
+
+
+for _symbol, _instruction in [
+    (operator.add, "fadd"),
+    (operator.iadd, "fadd"),
+    (operator.sub, "fsub"),
+    (operator.isub, "fsub"),
+]:
+    _define_operator(_symbol, _instruction)
+
+
+def _llvm(builder: Any, name: str, *args: Any) -> Any:
+    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(args))
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v4f64"), args)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [args[1]])
+
+
+def _remainder(builder: Any, x: Any, modulus: Any) -> Any:
+    p, reciprocal = cgutils.unpack_tuple(builder, modulus)
+    quotient = _llvm(builder, "rint", builder.fmul(x, reciprocal))
+    return _llvm(builder, "fma", builder.fneg(quotient), p, x)
+
+
+def _holds_rows(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+@intrinsic
+def load(typing: Any, rows: Any, i: Any) -> Any:
+    """Row i of an array; the index is not checked and may not be negative."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8)
+
+    return (_lanes(rows, types.intp), emit) if _holds_rows(rows) else None
+
+
+@intrinsic
+def store(typing: Any, rows: Any, i: Any, x: Any) -> Any:
+    """Write x to row i of an array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, signature, args), align=8)
+        return context.get_dummy_value()
+
+    return (types.void(rows, types.intp, _lanes), emit) if _holds_rows(rows) else None
+
+
+@intrinsic
+def splat(typing: Any, number: Any) -> Any:
+    """The same whole number in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(_VECTOR, ir.Undefined)
+        for lane in range(LANES):
+            vector = builder.insert_element(vector, args[0], ir.IntType(32)(lane))
+        return vector
+
+    return _lanes(types.float64), emit
+
+
+@intrinsic
+def reduce(typing: Any, x: Any, modulus: Any) -> Any:
+    """x − p·round(x/p), which lies within p/2 of zero, give or take a few units."""
+    return _lanes(x, modulus), lambda context, builder, signature, args: _remainder(builder, *args)
+
+
+@intrinsic
+def mul(typing: Any, a: Any, b: Any, modulus: Any) -> Any:
+    """ab mod p: the rounded product is reduced, and a fused multiply-add recovers what rounding lost."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        high = builder.fmul(args[0], args[1])
+        low = _llvm(builder, "fma", args[0], args[1], builder.fneg(high))
+        return builder.fadd(_remainder(builder, high, args[2]), low)
+
+    return _lanes(a, b, modulus), emit
+
+
+@kernel
+def load_modulus(moduli: Rows) -> Modulus:
+    """The pair (p, 1/p) from an array holding those two rows."""
+    return load(moduli, 0), load(moduli, 1)
+
+
+def empty(length: int) -> Rows:
+    """Room for `length` residues, aligned so that no row straddles two cache lines."""
+    if length < 64:  # finding the address would cost more than it saves
+        return np.empty((length, LANES))
+    raw = np.empty(LANES * length + 8)
+    start = -raw.ctypes.data % 64 // 8
+    return raw[start : start + LANES * length].reshape(length, LANES)

@@ -1,0 +1,50 @@
+"""The entropy as a function of the relative energy, and its derivatives (section VI A)."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, ctx
+from numpy.typing import NDArray
+
+from lib.exact import as_integer
+from lib.ising.density import DensityOfStates, checked
+
+
+class Curve(NamedTuple):
+    """`values` at the increasing relative energies `nu`; nan where a level that they need is empty."""
+
+    nu: NDArray[np.float64]
+    values: NDArray[np.float64]
+
+    def at(self, nu: float) -> float:
+        """The value at `nu`, interpolated linearly."""
+        if not self.nu[0] <= float(nu) <= self.nu[-1]:
+            raise ValueError(f"the relative energy must lie in {self.nu[0]}..{self.nu[-1]}, not {nu}")
+        return float(np.interp(float(nu), self.nu, self.values))
+
+
+def entropy_curve(dos: DensityOfStates, derivative: int = 0) -> Curve:
+    """S(ν) = ln g/mn against ν = −E/2mn, or a derivative of it; the coupling is K(ν) = −S'(ν)/2.
+
+    Derivatives are repeated differences, each placed midway between its two energies. They cancel many
+    digits, so they are taken in ball arithmetic, and rounded to floats only at the end.
+
+    >>> from lib.ising import density_of_states
+    >>> round(entropy_curve(density_of_states(16, 16), 1).at(0.5**0.5), 6)
+    -0.864776
+    """
+    order = as_integer(derivative, "the order of the derivative", minimum=0)
+    levels = [k for k in reversed(checked(dos).levels) if k % 2 == 0]
+    if len(levels) <= order:
+        raise ValueError(
+            f"a derivative of order {order} needs {order + 1} levels, and there are {len(levels)}"
+        )
+    counts, start = dos.counts, dos.levels.start
+    with ctx.workprec(96 + (order + 2) * dos.sites.bit_length()):
+        values = [arb(counts[k - start]).log() for k in levels]
+        for _ in range(order):
+            values = [b - a for a, b in pairwise(values)]
+        scale = (arb(dos.sites) / 2) ** order / dos.sites
+        floats = np.array([float(x * scale) if x.is_finite() else np.nan for x in values])
+    return Curve((dos.sites - np.array(levels[: len(floats)]) + order) / dos.sites, floats)

@@ -1,0 +1,22 @@
+"""One computation over many primes: workers, checkpoints, the cache, progress and the memory budget."""
+
+from lib.jobs.budget import TooLargeError, memory_budget, require_memory
+from lib.jobs.cache import CacheWarning, cache_entries, cache_folder, clear_cache
+from lib.jobs.options import settings
+from lib.jobs.runner import ConfirmationError, Job, UnluckyPrime, run, run_modulo
+
+__all__ = [
+    "CacheWarning",
+    "ConfirmationError",
+    "Job",
+    "TooLargeError",
+    "UnluckyPrime",
+    "cache_entries",
+    "cache_folder",
+    "clear_cache",
+    "memory_budget",
+    "require_memory",
+    "run",
+    "run_modulo",
+    "settings",
+]

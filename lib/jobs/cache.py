@@ -1,0 +1,140 @@
+"""Checkpoints and results on disk: a folder for each computation, and a checksummed record in each file.
+
+A record is one line of JSON, with the format version, the computation's key, the record's name and the
+SHA-256 of the payload, followed by the payload. A record that fails any of these is treated as absent.
+"""
+
+import hashlib
+import json
+import re
+import shutil
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+from flint import fmpz
+
+from lib.jobs.files import atomic_write
+from lib.jobs.options import option, switch
+
+FORMAT = 1
+_ENTRY = re.compile(r"[\w-]*\.[0-9a-f]{16}\.job")
+
+
+class CacheWarning(UserWarning):
+    """The cache could not be used as usual; the computation goes on without it."""
+
+
+class CacheEntry(NamedTuple):
+    """One computation in the cache, and its size in bytes."""
+
+    name: str
+    size: int
+    path: Path
+
+
+def cache_folder() -> Path:
+    """Where results are kept: the `cache` setting, or else the user's cache folder."""
+    chosen = option("cache") if switch("cache") is None else None
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("exact-lattice")
+
+
+def cache_entries() -> list[CacheEntry]:
+    """The computations in the cache, finished or not. Other files in its folder are not counted."""
+    entries = []
+    for path in sorted(cache_folder().glob("*.job")):
+        if _ENTRY.fullmatch(path.name):
+            with suppress(FileNotFoundError):  # another process is tidying it
+                size = sum(file.stat().st_size for file in path.iterdir())
+                entries.append(CacheEntry(path.name.split(".")[0], size, path))
+    return entries
+
+
+def clear_cache() -> int:
+    """Delete every computation in the cache, and return the bytes freed."""
+    entries = cache_entries()
+    for entry in entries:
+        shutil.rmtree(entry.path)
+    return sum(entry.size for entry in entries)
+
+
+class Store:
+    """The records of the computation named by `key`. A store that is not `enabled` keeps nothing."""
+
+    def __init__(self, key: str, enabled: bool = True) -> None:
+        self.key = key
+        self.readable = self.writable = enabled and switch("cache") is not False
+        name = re.sub(r"[^\w]+", "-", key, flags=re.ASCII)[:60].strip("-")
+        self.folder = cache_folder() / f"{name}.{hashlib.sha256(key.encode()).hexdigest()[:16]}.job"
+
+    def _header(self, name: str, payload: bytes) -> dict[str, object]:
+        return {
+            "format": FORMAT,
+            "key": self.key,
+            "name": name,
+            "sha256": hashlib.sha256(payload).hexdigest(),
+        }
+
+    def _stop_writing(self, reason: str) -> None:
+        if self.writable:
+            self.writable = False
+            message = f"{reason}; going on without saving. EXACT_LATTICE_CACHE chooses another folder"
+            warnings.warn(message, CacheWarning, stacklevel=2)
+
+    def read(self, name: str) -> bytes | None:
+        """A record's payload, or None if it is absent or damaged."""
+        if not self.readable:
+            return None
+        try:
+            with open(self.folder / name, "rb") as file:
+                header, payload = json.loads(file.readline()), file.read()
+            if header["format"] > FORMAT:
+                self._stop_writing(f"{self.folder} was written by a newer exact-lattice")
+        except (OSError, ValueError, TypeError, KeyError):
+            return None
+        return payload if header == self._header(name, payload) else None
+
+    def write(self, name: str, payload: bytes) -> None:
+        """Keep a record. A full or read-only disk gives one warning."""
+        if not self.writable:
+            return
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with atomic_write(self.folder / name) as file:
+                file.write(json.dumps(self._header(name, payload)).encode() + b"\n")
+                file.write(payload)
+        except OSError as error:
+            self._stop_writing(f"the cache in {self.folder.parent} cannot be written ({error.strerror})")
+
+    def discard(self, prefix: str = "") -> None:
+        """Delete the records whose names begin with `prefix`, and what killed runs left of them."""
+        if self.writable:
+            for path in [*self.folder.glob(f"{prefix}*"), *self.folder.glob(f".{prefix}*.partial")]:
+                with suppress(OSError):
+                    path.unlink()
+
+
+def pack_integers(integers: Iterable[int | fmpz]) -> bytes:
+    """Each integer as a four-byte length and that many bytes of two's complement, low byte first."""
+    parts = []
+    for x in map(int, integers):
+        size = x.bit_length() // 8 + 1
+        parts += [size.to_bytes(4, "little"), x.to_bytes(size, "little", signed=True)]
+    return b"".join(parts)
+
+
+def unpack_integers(data: bytes) -> list[fmpz]:
+    """The inverse of `pack_integers`.
+
+    >>> unpack_integers(pack_integers([0, -1, 2**70]))
+    [0, -1, 1180591620717411303424]
+    """
+    integers, start = [], 0
+    while start < len(data):
+        stop = start + 4 + int.from_bytes(data[start : start + 4], "little")
+        integers.append(fmpz(int.from_bytes(data[start + 4 : stop], "little", signed=True)))
+        start = stop
+    return integers

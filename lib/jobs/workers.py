@@ -1,0 +1,104 @@
+"""Where tasks run: in this process, in local worker processes, or on the caller's executor."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+from lib.jobs.budget import PROCESS, memory_budget
+from lib.jobs.options import worker_limit
+
+Tag = TypeVar("Tag")
+Result = TypeVar("Result")
+
+WORTH_WORKERS = 4.0  # seconds of work; starting workers takes about one
+_ENVIRONMENT = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    # Have glibc keep freed arrays for the next prime: mapping them afresh costs a third of the time.
+    **dict.fromkeys(["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"], str(2**28)),
+}
+
+
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and exits if the parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Runs tasks on an executor, at most `in_flight` at a time; with no executor, in this process.
+
+    Tasks left on a `borrowed` executor are cancelled; our own processes are killed instead.
+    """
+
+    executor: Executor | None = None
+    in_flight: int = 4096
+    borrowed: bool = True
+
+    def as_finished(
+        self, tasks: Iterable[tuple[Tag, Callable[[], Result]]], in_flight: int | None = None
+    ) -> Iterator[tuple[Tag, Result]]:
+        """Each task's tag and result as it finishes. Tasks are drawn only when there is room for them."""
+        if self.executor is None:
+            yield from ((tag, task()) for tag, task in tasks)
+            return
+        waiting, room = iter(tasks), min(self.in_flight, in_flight or self.in_flight)
+        running: dict[Future[Result], Tag] = {}
+        try:
+            while True:
+                for tag, task in islice(waiting, room - len(running)):
+                    running[self.executor.submit(task)] = tag
+                if not running:
+                    return
+                finished = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
+                for future in sorted(finished, key=lambda future: future.exception() is not None):
+                    yield running.pop(future), future.result()
+        finally:
+            if self.borrowed:
+                for future in running:
+                    future.cancel()
+
+
+@contextmanager
+def workers(
+    executor: Executor | None, *, tasks: int, seconds: float, memory: float, held: float = 0
+) -> Iterator[Workers]:
+    """Workers for `tasks` that take `seconds` in all and `memory` bytes each, beside `held` bytes here.
+
+    The caller's executor is always used, and left running. Otherwise short work stays in this process, and
+    long work gets as many local processes as the cores and the budget allow. Those are killed on leaving.
+    """
+    if executor is not None:
+        if not callable(getattr(executor, "submit", None)):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+        client: Any = executor  # a Dask client has futures of its own kind, and an executor with ours
+        yield Workers(client.get_executor(pure=False) if hasattr(client, "get_executor") else executor)
+        return
+    count = 1
+    if seconds >= WORTH_WORKERS:
+        count = min(worker_limit(), tasks, int((memory_budget() - held - PROCESS) // (memory + PROCESS)))
+    if count < 2:
+        yield Workers()
+        return
+
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
+    try:
+        yield Workers(pool, 2 * count, borrowed=False)
+    finally:
+        pool.shutdown(kill_workers=True)
