@@ -6,6 +6,8 @@ from lib import jobs
 from lib.jobs.budget import format_bytes
 
 app = typer.Typer(help="Look at, or empty, the cache of results and checkpoints.", no_args_is_help=True)
+commands = typer.Typer()
+commands.add_typer(app, name="cache")
 
 
 @app.command("list")

@@ -13,6 +13,9 @@ import typer
 from lib import jobs
 from lib.jobs.files import atomic_write
 
+# Context settings under which a negative number is a bad argument, and not an unknown option.
+NUMBERS = {"ignore_unknown_options": True}
+
 
 def _writable(path: Path | None) -> Path | None:
     """Find out before the computation, not after it, that its result has nowhere to go."""

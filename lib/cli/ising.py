@@ -3,11 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Option, Typer
 
-from lib.cli.common import Out, Scheduler, Workers, emit, executor_for
+from lib.cli.common import NUMBERS, Out, Scheduler, Workers, emit, executor_for
+
+commands = Typer()
 
 
+@commands.command(context_settings=NUMBERS)
 def ising(
     m: Annotated[int, Argument(help="One side of the torus.")],
     n: Annotated[int | None, Argument(help="The other side; by default the same.")] = None,

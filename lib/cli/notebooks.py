@@ -5,9 +5,12 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Option, Typer
+
+commands = Typer()
 
 
+@commands.command()
 def lab(
     folder: Annotated[Path, Argument(help="Where the working copies live.")] = Path(
         "exact-lattice-notebooks"
@@ -21,6 +24,7 @@ def lab(
     os.execv(sys.executable, [sys.executable, "-m", "jupyterlab"])
 
 
+@commands.command()
 def report(
     names: Annotated[
         list[str] | None, Argument(help="Numbers, parts of names, or paths; by default all.")

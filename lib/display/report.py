@@ -53,12 +53,12 @@ def render(notebook: Any, name: str) -> str:
         if "://" not in link["href"]:
             link["href"] = str(link["href"]).removesuffix(".ipynb") + ".html"
     contents = ['<a class="home" href="index.html">exact-lattice</a>']
+    anchors: set[str] = set()
     for number, heading in enumerate(soup.select(".text_cell_render :is(h2, h3)"), 1):
-        words = re.sub(r"\W+", "-", heading.get_text().lower()).strip("-")
-        heading["id"] = f"{number}-{words}"
-        contents.append(
-            f'<a class="{heading.name}" href="#{number}-{words}">{escape(heading.get_text())}</a>'
-        )
+        anchor = heading.get_text().replace(" ", "-")  # as in JupyterLab, so that links within a page work
+        heading["id"] = anchor = f"{anchor}-{number}" if anchor in anchors else anchor
+        anchors.add(anchor)
+        contents.append(f'<a class="{heading.name}" href="#{quote(anchor)}">{escape(heading.get_text())}</a>')
     title, summary = (soup.select_one(f".text_cell_render {tag}") for tag in ("h1", "p"))
     return _page(
         title.get_text() if title else name,

@@ -8,9 +8,9 @@ from typing import Any
 def _cell(value: Any, spec: str) -> str:
     if value is None:
         return ""
-    if isinstance(value, str):
-        return value
-    return format(float(value), spec).replace("-", "−", 1) if spec else str(value)
+    if isinstance(value, str) or not spec:
+        return str(value)
+    return format(float(value), spec)
 
 
 class Table:

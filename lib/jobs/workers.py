@@ -98,7 +98,11 @@ def workers(
     from loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
+    before = set(threading.enumerate())
     try:
         yield Workers(pool, 2 * count, borrowed=False)
     finally:
         pool.shutdown(kill_workers=True)
+        for thread in set(threading.enumerate()) - before:
+            if thread.name == "QueueFeederThread":  # cut off at exit, it would be reported as a leak
+                thread.join(timeout=1)

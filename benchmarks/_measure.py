@@ -1,0 +1,48 @@
+"""What the benchmarks share: a clock that counts worker processes, and a fresh process to measure in."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import psutil
+
+from lib import jobs
+
+
+class Cost(NamedTuple):
+    """Seconds on the clock, CPU seconds in all processes, and the peak of their resident memory in GB."""
+
+    wall: float
+    cpu: float
+    memory: float
+
+
+def cpu_seconds(call: Callable[[], Any]) -> tuple[float, Any]:
+    """The CPU time of one call with no cache, its workers included, and its result."""
+
+    def now() -> float:
+        return time.process_time() + os.times().children_user + os.times().children_system
+
+    start = now()
+    with jobs.settings(cache=False):
+        result = call()
+    return now() - start, result
+
+
+def in_fresh_process(code: str, cache: str = "off") -> Cost:
+    """The cost of running Python code from start-up, with memory sampled twenty times a second."""
+    before, start, peak = os.times(), time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, "-c", code], env=os.environ | {"EXACT_LATTICE_CACHE": cache})
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
+        time.sleep(0.05)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, code)
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return Cost(time.perf_counter() - start, cpu, peak / 1e9)

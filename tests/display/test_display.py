@@ -1,0 +1,53 @@
+import ipywidgets
+import matplotlib.pyplot as plt
+import pytest
+from flint import arb, fmpq
+
+from lib.display import Table, check_printed, panels
+from lib.display.explorer import live_view
+
+
+def test_tables_escape_text_and_print_every_row():
+    table = Table(["<b>"], [["<script>"]] + [[k] for k in range(2000)], caption="a & b")
+    assert not any(raw in table._repr_html_() for raw in ("<b>", "<script>", "a & b"))
+    assert len(repr(table).splitlines()) == 2003
+
+
+@pytest.mark.parametrize(
+    "value, right, wrong",
+    [
+        (0.1234, "0.123", "0.124"),
+        (-64.6, "-65", "-64"),
+        (2.34e-16, "2.3e-16", "2.4e-16"),
+        (fmpq(1, 3), "1/3", "1/4"),
+        (10**40, str(10**40), str(10**40 + 1)),
+        (arb(0.5, 1e-3), "0.50", "0.5000"),
+    ],
+)
+def test_a_changed_digit_is_caught(value, right, wrong):
+    assert check_printed({"x": value}, {"x": right}) is None
+    with pytest.raises(AssertionError, match="x is printed as"):
+        check_printed({"x": value}, {"x": wrong})
+
+
+def test_known_differences_must_be_as_listed():
+    assert check_printed({"x": 1.2}, {"x": "1.3"}, {"x": ("1.3", "1.2")}).cells == [["x", "1.3", "1.2"]]
+    for value, text in [(1.2, "1.4"), (1.3, "1.3"), (1.1, "1.3")]:
+        with pytest.raises(AssertionError, match="not as listed"):
+            check_printed({"x": value}, {"x": text}, {"x": ("1.3", "1.2")})
+    with pytest.raises(AssertionError, match="not computed"):
+        check_printed({}, {"x": "1"})
+
+
+def test_an_explorer_redraws_and_shows_bad_input_as_a_message():
+    def draw(n):
+        if n == 0:
+            raise ValueError("n < 1")
+        return panels(("x", "y"))[0], f"square {n * n}"
+
+    slider = ipywidgets.IntSlider(2)
+    view = live_view(draw, {"n": slider}).children[1]
+    slider.value = 3
+    assert "square 9" in view.value and "image/png" in view.value and not plt.get_fignums()
+    slider.value = 0
+    assert "n &lt; 1" in view.value

@@ -1,0 +1,38 @@
+import math
+
+import pytest
+from flint import fmpz_poly
+
+from lib import ising
+
+DOS = ising.density_of_states(8, 10)
+
+
+def failures(changes):
+    table = ising.DensityOfStates(8, 10, [g + changes.get(k, 0) for k, g in DOS.items()])
+    return {name for name, passed in ising.checksums(table).items() if not passed}
+
+
+def test_each_check_catches_a_planted_error():
+    assert failures({}) == set()
+    assert "total" in failures({80: 1})
+    assert failures({6: 1, 8: -1}) == {"moments", "low energies", "Kaufman"}
+
+
+@pytest.mark.parametrize("order", range(1, 9))
+def test_an_error_that_only_one_moment_sees(order):
+    """A difference of this order leaves all lower moments alone; past the last, only Kaufman sees it."""
+    changes = {20 + 2 * j: (-1) ** j * math.comb(order, j) for j in range(order + 1)}
+    assert failures(changes) == ({"moments", "Kaufman"} if order < 8 else {"Kaufman"})
+
+
+def test_moments_by_their_definition():
+    dos = ising.density_of_states(3, 5)
+    assert ising.moments(dos, 7) == [sum(g * (30 - 2 * k) ** j for k, g in dos.items()) for j in range(7)]
+
+
+@pytest.mark.parametrize("k", range(8))
+def test_the_pfaffian_checksum_catches_each_low_coefficient(k):
+    for root in ising.pfaffians(8):
+        assert ising.pfaffian_checksum(root, 8, 8)
+        assert not ising.pfaffian_checksum(root + fmpz_poly([0, 1]) ** k, 8, 8)

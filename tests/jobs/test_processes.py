@@ -1,0 +1,72 @@
+"""Real worker processes, started from a script with no __main__ guard, and real signals."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+SCRIPT = """
+import os, sys, time
+from lib import jobs
+from lib.exact import PrimeFamily
+
+def residues(primes, log=sys.argv[1]):
+    with open(log, "a") as file:
+        print(os.getpid(), primes[0], file=file)
+    time.sleep(0.1)
+    return [[pow(3, 700, p)] for p in primes]
+
+print(jobs.run(jobs.Job("3^700", residues, 1, 1110, PrimeFamily(31))) == [3**700])
+"""
+
+
+def start(folder, log):
+    (folder / "script.py").write_text(SCRIPT)
+    return subprocess.Popen(
+        [sys.executable, folder / "script.py", folder / log],
+        env=os.environ | {"EXACT_LATTICE_WORKERS": "2"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("stop", ["ctrl-c", "kill -9"])
+def test_a_stopped_run_leaves_no_workers_and_resumes(cache, tmp_path, stop):
+    first = start(tmp_path, "first")
+    wait_until(lambda: len(list(cache.glob("*/primes-*"))) >= 6)
+    children = psutil.Process(first.pid).children(recursive=True)
+    os.killpg(first.pid, signal.SIGINT) if stop == "ctrl-c" else first.kill()
+    out, err = first.communicate(timeout=120)
+    assert len(children) >= 2 and not out and err.count("Traceback") == (stop == "ctrl-c")
+    wait_until(lambda: all(map(gone, children)))
+
+    saved, second = len(list(cache.glob("*/primes-*"))), start(tmp_path, "second")
+    assert second.communicate(timeout=120) == ("True\n", "")
+    calls = [line.split() for line in (tmp_path / "second").read_text().splitlines()]
+    assert len(calls) == 37 - saved and str(second.pid) not in {pid for pid, _ in calls}
+
+
+def test_two_runs_share_a_cache(cache, tmp_path):
+    for process in [start(tmp_path, "first"), start(tmp_path, "second")]:
+        assert process.communicate(timeout=120) == ("True\n", "")

@@ -1,0 +1,160 @@
+import errno
+import json
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from lib import jobs
+from lib.exact import PrimeFamily
+from lib.jobs import runner
+
+PRIMES = PrimeFamily(31)
+ANSWER = [(-3) ** k for k in range(100)]
+
+
+class Powers:
+    """The powers of −3, with a log of the primes used and a hook for faults."""
+
+    def __init__(self, fault=lambda p, row: row):
+        self.seen, self.fault = [], fault
+        self.job = jobs.Job("powers of -3", self, length=100, bits=157, primes=PRIMES)
+
+    def __call__(self, primes):
+        found = [self.fault(p, [x % p for x in ANSWER]) for p in primes]
+        self.seen += primes
+        return found
+
+
+def raising_at(prime, error):
+    def fault(p, row):
+        if p == prime:
+            raise error
+        return row
+
+    return fault
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(cache, monkeypatch):
+    monkeypatch.setenv("EXACT_LATTICE_WORKERS", "1")
+    monkeypatch.setattr(runner, "BLOCK", 200)
+
+
+@pytest.mark.parametrize("batch", [1, 4, 50])
+def test_a_second_run_comes_from_the_cache(batch):
+    first, second = Powers(), Powers()
+    assert jobs.run(replace(first.job, batch=batch)) == jobs.run(second.job) == ANSWER
+    assert first.seen and not second.seen
+    assert not list(jobs.cache_folder().glob("*/primes-*"))
+
+
+@pytest.mark.parametrize("bits", range(150, 190))
+def test_integers_at_the_bound(bits):
+    values = [2**bits - 1, 1 - 2**bits]
+    job = jobs.Job("bound", lambda ps: [[x % p for x in values] for p in ps], 2, bits, PRIMES, seconds=0)
+    assert jobs.run(job) == values
+
+
+def test_any_executor():
+    with ThreadPoolExecutor(3) as executor:
+        assert jobs.run(Powers().job, executor) == ANSWER
+        assert executor.submit(int).result() == 0
+    with pytest.raises(TypeError, match="Executor"):
+        jobs.run(replace(Powers().job, key="other"), executor=4)
+
+
+def test_an_interrupted_run_resumes_and_recomputes_only_a_damaged_checkpoint(cache):
+    with pytest.raises(KeyboardInterrupt):
+        jobs.run(Powers(raising_at(PRIMES.first(5)[-1], KeyboardInterrupt)).job)
+    flipped, cut, *_ = sorted(cache.glob("*/primes-*"))
+    flipped.write_bytes(flipped.read_bytes()[:-1] + b"\x01")
+    cut.write_bytes(cut.read_bytes()[:20])
+    again = Powers()
+    assert jobs.run(again.job) == ANSWER
+    assert len(set(again.seen) & set(PRIMES.first(4))) == 2
+
+
+def test_a_damaged_result_is_recomputed(cache):
+    jobs.run(Powers().job)
+    for block in sorted(cache.glob("*/integers-*")):
+        block.write_bytes(block.read_bytes()[:-3])
+        again = Powers()
+        assert jobs.run(again.job) == ANSWER and again.seen
+
+
+@pytest.mark.parametrize("bad", PRIMES.first(7))
+def test_the_spare_prime_catches_a_wrong_residue(bad):
+    with pytest.raises(jobs.ConfirmationError):
+        jobs.run(Powers(lambda p, row: row[:-1] + [row[-1] + (p == bad)]).job)
+    assert jobs.run(Powers().job) == ANSWER
+
+
+def test_the_spare_prime_catches_a_wrong_bound():
+    with pytest.raises(jobs.ConfirmationError):
+        jobs.run(replace(Powers().job, bits=60))
+
+
+def test_unlucky_primes_are_replaced():
+    job = Powers(raising_at(PRIMES.first(2)[-1], jobs.UnluckyPrime)).job
+    assert list(jobs.run_modulo(job, PRIMES.first(3))) == PRIMES.first(3)[::2]
+    assert jobs.run(job) == ANSWER
+
+    def hopeless(primes):
+        raise jobs.UnluckyPrime
+
+    with pytest.raises(ValueError, match="too few primes"):
+        jobs.run(replace(job, key="hopeless", residues=hopeless))
+
+
+def test_too_large_is_refused_before_any_work():
+    powers = Powers()
+    with jobs.settings(memory="1GB"), pytest.raises(jobs.TooLargeError, match="2.2 GB.*1.0 GB.*MEMORY"):
+        jobs.run(replace(powers.job, memory=2e9))
+    assert not powers.seen
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
+def test_a_bad_disk_warns_once_and_loses_nothing(cache, monkeypatch, code):
+    def fail(*_):
+        raise OSError(code, "no room")
+
+    monkeypatch.setattr("os.replace", fail)
+    with pytest.warns(jobs.CacheWarning, match="no room") as caught:
+        assert jobs.run(Powers().job) == ANSWER
+    assert len(caught) == 1 and not list(cache.glob("*/*"))
+
+
+def test_a_newer_format_is_left_alone(cache):
+    jobs.run(Powers().job)
+    (block,) = cache.glob("*/integers-0")
+    block.write_text(future := json.dumps({"format": 2}) + "\n?")
+    with pytest.warns(jobs.CacheWarning, match="newer"):
+        assert jobs.run(Powers().job) == ANSWER
+    assert block.read_text() == future
+
+
+def test_clearing_spares_other_files_and_the_cache_can_be_off(cache):
+    jobs.run(Powers().job)
+    (cache / "thesis.job").mkdir()
+    assert [entry.name for entry in jobs.cache_entries()] == ["powers-of-3"]
+    assert jobs.clear_cache() > 0
+    with jobs.settings(cache=False):
+        jobs.run(Powers().job)
+    assert [path.name for path in cache.iterdir()] == ["thesis.job"]
+
+
+@pytest.mark.parametrize("setting", [{"memory": "lots"}, {"workers": 0}, {"workers": 1.5}])
+def test_bad_settings(setting):
+    with pytest.raises(ValueError, match="must be"), jobs.settings(**setting):
+        jobs.run(Powers().job)
+
+
+def test_progress_goes_to_standard_error_only_when_wanted(capsys):
+    from lib.jobs.progress import progress_bar
+
+    for shown in (None, True):
+        with jobs.settings(progress=shown), progress_bar("label", 2, "prime") as bar:
+            bar.refresh()
+        out, err = capsys.readouterr()
+        assert not out and ("label" in err) == bool(shown)
