@@ -44,7 +44,7 @@ def _coefficients(m: int, n: int, sign: int, levels: range, executor: Executor |
     ends = fold(levels[0]), fold(levels[-1])
     low, top = min(ends) // step * step, sites if bipartite and sites in levels else max(ends)
     powers = range(low, top + 1, step)
-    what = "Ising states" if sign > 0 else "Euler subgraphs"
+    what = "Ising density of states" if sign > 0 else "Euler polynomial"
     window = "" if (levels.start, levels.stop) == (0, 2 * sites + 1) else f", k = {low}..{top}"
     job = jobs.Job(
         key=f"{what} of the {fmpz(min(m, n))}x{fmpz(max(m, n))} torus{window}",
@@ -106,7 +106,7 @@ def density_of_states(
     `chebyshev_products`, which need an even square and are meant for reading, not for speed.
 
     >>> density_of_states(4, 4)
-    DensityOfStates(4x4, {0: 2, 4: 32, 6: 64, 8: 424, ..., 28: 32, 32: 2})
+    DensityOfStates(4x4, {0: 2, 4: 32, 6: 64, 8: 424, ..., 32: 2})
     >>> density_of_states(9, 9, energies=(-154, -150))
     DensityOfStates(9x9, k = 4..6, {4: 162, 6: 324})
     """

@@ -134,9 +134,9 @@ class DensityOfStates:
         return sums
 
     def _terms(self) -> list[tuple[int, fmpz] | None]:
-        """The first and last few terms that are not zero, with None for the rest."""
+        """The first few terms that are not zero and the last, with None for the rest."""
         terms: list[tuple[int, fmpz] | None] = [(k, c) for k, c in self.items() if c]
-        return terms if len(terms) <= 7 else [*terms[:4], None, *terms[-2:]]
+        return terms if len(terms) <= 6 else [*terms[:4], None, terms[-1]]
 
     def __repr__(self) -> str:
         window = "" if self.is_whole else f", k = {self.levels[0]}..{self.levels[-1]}"

@@ -48,16 +48,31 @@ def _fields(line: str) -> list[str]:
     return fields
 
 
-def _columns(names: list[str], width: int) -> tuple[int, int, bool | None]:
-    """The columns of E and of the value, and whether that is a logarithm, as far as a header tells."""
+def _required(field: str, place: str) -> Decimal:
+    number = _number(field)
+    if number is None:
+        raise ValueError(f"{place}: {field[:30]!r} is not a number")
+    return number
+
+
+def _is_data(fields: list[str]) -> bool:
+    """Whether a line that no data comes before is data, and not a title or a header."""
+    starts_as_number = bool(fields) and re.match(r"[-+(]?[\d.]|-inf|nan$", fields[0], re.I) is not None
+    return starts_as_number and any(_number(field) is not None for field in fields)
+
+
+def _columns(names: list[str], width: int) -> tuple[int | None, int, bool | None]:
+    """The columns of E (none in a bare list) and of the value, and whether a header calls that ln g."""
 
     def find(pattern: re.Pattern[str]) -> int | None:
         return next((i for i, name in enumerate(names) if pattern.fullmatch(name)), None)
 
     energy, log, plain = (find(pattern) for pattern in (_ENERGY_NAME, _LOG_NAME, _PLAIN_NAME))
     value = plain if log is None else log
+    if width == 1 and energy != 0:
+        return None, 0, None if value is None or len(names) > 1 else log is not None
     if len(names) != width or value is None:
-        return 0, min(1, width - 1), None
+        return 0, 1, None
     return int(value == 0) if energy is None else energy, value, log is not None
 
 
@@ -73,10 +88,8 @@ def _bracketed_entries(text: str, first_line: int, path: FilePath) -> list[Entry
         elif token in "]})":
             depth -= 1
             groups.append([])
-        elif (number := _number(token)) is None:
-            raise ValueError(f"{path}, line {line}: {token[:30]!r} is not a number")
         else:
-            groups[-1].append((f"{path}, line {line}", number))
+            groups[-1].append((place := f"{path}, line {line}", _required(token, place)))
     if depth:
         raise ValueError(f"{path}, line {line}: the brackets do not match; was the file cut short?")
     groups = [group for group in groups if group]
@@ -94,7 +107,7 @@ def read_estimate(path: FilePath) -> tuple[list[Entry], bool | None]:
     """A file's entries, and whether its header says that they are logarithms."""
     text = re.sub(r"\(\*.*?\*\)", lambda match: "\n" * match[0].count("\n"), read_text(path), flags=re.S)
     lines = re.sub(r"\\\n *", "", text).split("\n")
-    rows: list[tuple[str, list[Decimal]]] = []
+    rows: list[tuple[str, list[str]]] = []
     names: list[str] = []
     for index, whole_line in enumerate(lines):
         place, (line, *comment) = f"{path}, line {index + 1}", _COMMENT.split(whole_line, maxsplit=1)
@@ -107,21 +120,16 @@ def read_estimate(path: FilePath) -> tuple[list[Entry], bool | None]:
                 names = _fields(comment[-1]) or names
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from None
-        numbers = [number for field in fields if (number := _number(field)) is not None]
-        if fields and len(numbers) == len(fields):
-            rows.append((place, numbers))
-        elif fields and not rows and (not fields[0] or _number(fields[0]) is None):
-            names = fields  # a title or a header
+        if rows or _is_data(fields):
+            rows += [(place, fields)] if fields else []
         elif fields:
-            word = next(field for field in fields if _number(field) is None)
-            raise ValueError(f"{place}: {word[:30]!r} is not a number")
+            names = fields  # a title or a header
     if not rows:
         raise ValueError(f"{path} holds no numbers")
-    width = len(rows[0][1])
+    width = max(len(fields) for _, fields in rows)
     energy, value, log = _columns(names, width)
-    if len(rows) == 1 or max(len(numbers) for _, numbers in rows) == 1:
-        return [Entry(place, None, number) for place, numbers in rows for number in numbers], log
-    for place, numbers in rows:
-        if len(numbers) > width or len(numbers) <= energy:
-            raise ValueError(f"{place}: expected {width} columns, as on the first line, not {len(numbers)}")
-    return [Entry(place, row[energy], (row + [Decimal("nan")] * width)[value]) for place, row in rows], log
+    if energy is None or (len(rows) == 1 and len(names) != width):
+        return [Entry(place, None, _required(field, place)) for place, row in rows for field in row], log
+    padded = [(place, fields + [""] * width) for place, fields in rows]
+    entries = [Entry(at, _required(row[energy], at), _required(row[value], at)) for at, row in padded]
+    return entries, log

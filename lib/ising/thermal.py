@@ -25,17 +25,17 @@ class Thermodynamics(NamedTuple):
     S: arb
     C: arb
 
-    def _shown(self) -> list[tuple[str, str]]:
+    def _shown(self, digits: int) -> list[tuple[str, str]]:
         def text(x: arb) -> str:
-            return x.str(12, radius=x.contains(0) and x.rad() > 1e-12) if x.is_finite() else "inf"
+            return x.str(digits, radius=x.contains(0) and x.rad() > 1e-12) if x.is_finite() else "inf"
 
         return [(name, text(x)) for name, x in zip(self._fields, self, strict=True)]
 
     def __repr__(self) -> str:
-        return "Thermodynamics(" + ", ".join(f"{name}={text}" for name, text in self._shown()) + ")"
+        return "Thermodynamics(" + ", ".join(f"{name}={text}" for name, text in self._shown(12)) + ")"
 
     def _repr_latex_(self) -> str:
-        return "$" + r",\ ".join(rf"{name} = \text{{{text}}}" for name, text in self._shown()) + "$"
+        return "$" + r",\ ".join(rf"{name} = \text{{{text}}}" for name, text in self._shown(8)) + "$"
 
 
 def from_taylor_series(coupling: arb, free_energy: arb_series) -> Thermodynamics:

@@ -60,9 +60,9 @@ def memory_budget() -> int:
 def require_memory(size: float, what: str) -> None:
     """Refuse `what` if its estimated `size` in bytes is over the budget.
 
-    >>> require_memory(10**15, "this table")  # doctest: +ELLIPSIS
+    >>> require_memory(10**15, "the table")  # doctest: +ELLIPSIS
     Traceback (most recent call last):
-    lib.jobs.budget.TooLargeError: this table needs about 1.0 PB of memory, over the budget of ...
+    lib.jobs.budget.TooLargeError: the table needs about 1.0 PB of memory, over the budget of ...
     """
     budget = memory_budget()
     if size > budget:

@@ -30,6 +30,7 @@ FORMS = {
     "decimal commas, spaces": table("{} {}", LN).replace(".", ","),
     "histogram too": table("{}.0 {} 977", LN, 0, "E lng H\n"),
     "other order": table("7 {1} {0}", LN, header="# H ln_g E\n"),
+    "a column of words": table("{},{},checked", LN, header="E,ln_g,status\n"),
     "pandas": table("3,{},{}", LN, header=",E,ln_g\n"),
     "Fortran": table("{} {:.13E}", LN).replace("E+", "D+"),
     "ground at zero": table("{} {}", {e: x - LN[-32] for e, x in LN.items()}, 0),
@@ -82,6 +83,8 @@ def test_errors_and_gaps_are_reported():
     [
         ("", "no numbers"),
         ("-32 2\n-24 3x2\n", "line 2: '3x2'"),
+        ("32- 2\n0 20524\n", "line 1: '32-'"),
+        ("E\n" + table("{}", G), "no value"),
         ("-32 2\n-32 2\n", "line 2.*twice"),
         ("-32 2\n-128 2\n", "line 2.*not an energy"),
         ("-2 2\n-1.5 32\n", "line 2.*not an energy"),
