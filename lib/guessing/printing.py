@@ -1,0 +1,82 @@
+"""Equations as text, LaTeX and sympy expressions. Integers go through FLINT, which has no limit on digits."""
+
+from itertools import groupby
+from typing import Any
+
+from flint import fmpz
+
+from lib.guessing.forms import Polynomial
+
+LONGEST = 120  # terms shown without being asked for
+LINE = 9  # terms on a typeset line
+NAMES = {
+    "recurrence": "Linear recurrence",
+    "algebraic": "Algebraic equation",
+    "ode": "Linear differential equation",
+    "ade": "Algebraic differential equation",
+    "nonlinear_recurrence": "Non-linear recurrence",
+}
+
+
+def variables(order: int, recurrence: bool, latex: bool = False) -> list[str]:
+    if recurrence:
+        indices = [f"n+{i}" if i else "n" for i in range(order + 1)]
+        return ["n"] + [f"a_{{{i}}}" if latex else f"a({i})" for i in indices]
+    high = "F^{{({})}}" if latex else "F^({})"
+    return ["x"] + ["F" + "'" * i if i < 4 else high.format(i) for i in range(order + 1)]
+
+
+def _product(number: int, powers: list[tuple[str, int]], latex: bool) -> str:
+    """A signed term, such as "- 3*x^2"."""
+    factors = []
+    for name, k in powers:
+        if k > 1 and latex:
+            factors.append(f"{{{name}}}^{{{k}}}")
+        elif k > 1:
+            factors.append(f"({name})^{k}" if "^" in name else f"{name}^{k}")
+        elif k:
+            factors.append(name)
+    if abs(number) != 1 or not factors:
+        factors.insert(0, str(fmpz(abs(number))))
+    return ("- " if number < 0 else "+ ") + (" " if latex else "*").join(factors)
+
+
+def _pieces(polynomial: Polynomial, recurrence: bool, latex: bool) -> list[str]:
+    """One piece a term, with the terms of each monomial in a bracket."""
+    x, *names = variables(len(next(iter(polynomial))) - 2, recurrence, latex)
+    pieces = []
+    for monomial, group in groupby(polynomial.items(), key=lambda item: item[0][1:]):
+        terms, powers = [(t[0], c) for t, c in group], list(zip(names, monomial, strict=True))
+        if len(terms) == 1 or not any(monomial):
+            pieces += [_product(c, [(x, a), *powers], latex) for a, c in terms]
+            continue
+        sign = -1 if terms[0][1] < 0 else 1
+        inner = [_product(sign * c, [(x, a)], latex) for a, c in terms]
+        inner[0] = f"{'-' if sign < 0 else '+'} ({inner[0][2:]}"
+        inner[-1] += (")\\," if latex else ")*") + _product(1, powers, latex)[2:]
+        pieces += inner
+    pieces[0] = pieces[0].removeprefix("+ ")
+    return pieces
+
+
+def formula(polynomial: Polynomial, recurrence: bool, latex: bool = False) -> str:
+    return " ".join(_pieces(polynomial, recurrence, latex))
+
+
+def display(polynomial: Polynomial, recurrence: bool) -> str:
+    """Displayed LaTeX, broken into lines."""
+    pieces = _pieces(polynomial, recurrence, latex=True)
+    lines = [" ".join(pieces[i : i + LINE]) for i in range(0, len(pieces), LINE)]
+    return "$$\\begin{aligned}&" + " \\\\ &\\quad ".join(lines) + " = 0\\end{aligned}$$"
+
+
+def as_sympy(polynomial: Polynomial, recurrence: bool) -> Any:
+    import sympy as sp
+
+    x, f = sp.Symbol("n" if recurrence else "x"), sp.Function("a" if recurrence else "F")
+    unknowns = [f(x + i) if recurrence else f(x).diff(x, i) for i in range(len(next(iter(polynomial))) - 1)]
+    summands = []
+    for monomial, group in groupby(polynomial.items(), key=lambda item: item[0][1:]):
+        factor = sp.Add(*(sp.Integer(c) * x ** term[0] for term, c in group))
+        summands.append(sp.Mul(factor, *(y**k for y, k in zip(unknowns, monomial, strict=True))))
+    return sp.Add(*summands)
