@@ -156,7 +156,18 @@ class Equation:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON. Numbers that may be long are strings."""
-        names = "kind order degree total_degree modulus exponential start used spare verified".split()
+        names = [
+            "kind",
+            "order",
+            "degree",
+            "total_degree",
+            "modulus",
+            "exponential",
+            "start",
+            "used",
+            "spare",
+            "verified",
+        ]
         return {name: getattr(self, name) for name in names} | {
             "equation": self.as_text(),
             "variables": printing.variables(self.order, self.start is not None),

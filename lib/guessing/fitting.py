@@ -15,35 +15,23 @@ from lib.guessing.forms import Form, Polynomial, term_rank
 from lib.guessing.solving import PRIMES, Ansatz, Solution, lifted
 from lib.guessing.terms import Terms
 from lib.guessing.views import View
-from lib.jobs import UnluckyPrime
 
 EXACT_WORK = 3e8  # monomials × terms × bits that an exact check may take, about a second
 ATTEMPTS = 3  # primes from which to start a lift
 DENSE = 400  # unknowns in a non-linear recurrence, unless its degree is bounded
 
 
-def _series_solution(view: View, ansatz: Ansatz, p: int, spare: int) -> Solution:
-    """Solve on as many terms as the unknowns need, and on more while a solution may be an accident."""
+def _series_solution(view: View, ansatz: Ansatz, p: int) -> Solution:
+    """Solve on as many terms as the unknowns need, and on more if the solution fails further on."""
     length = ansatz.enough
     while True:
-        found = ansatz.solve(view.residues(p, length), p, spare)
+        found = ansatz.solve(view.residues(p, length), p, view.fewest)
         if found.degree > ansatz.limit or length >= view.length:
             return found
-        if found.polynomial and _survives(view, ansatz, found.polynomial, p, spare):
+        candidate = None if ansatz.euler else found.polynomial
+        if candidate and differential.holds(candidate, view.residues(p).tolist(), p):
             return found
         length *= 2
-
-
-def _survives(view: View, ansatz: Ansatz, polynomial: Polynomial, p: int, spare: int) -> bool:
-    if not spare:  # a later prime: the lift is checked as a whole
-        return (
-            len(polynomial) > 0 and {t[1:] for t in polynomial} == set(ansatz.monomials) and _dense(view, p)
-        )
-    return not ansatz.euler and differential.holds(polynomial, view.residues(p).tolist(), p)
-
-
-def _dense(view: View, p: int) -> bool:
-    return bool(view.source) or all(a != 0 for a in view.chosen[view.length // 8 :])
 
 
 def _window_solution(view: View, form: Form, p: int) -> Solution:
@@ -174,19 +162,27 @@ def irreducible(equation: Equation) -> Equation:
     return replace(equation, coefficients=normalised(polynomial, equation.modulus))
 
 
-def _solvers(view: View, form: Form) -> tuple[Callable[[int], Solution], Callable[..., Polynomial | None]]:
-    """How to solve modulo a first prime, and how modulo a later one given the first solution."""
+def _first_solution(view: View, form: Form, p: int) -> Solution:
     if form.kind == "nonlinear_recurrence":
-        return partial(_window_solution, view, form), lambda _, p: _window_solution(view, form, p).polynomial
-    ansatz = Ansatz.of(form)
+        return _window_solution(view, form, p)
+    return _series_solution(view, Ansatz.of(form), p)
 
-    def again(first: Polynomial, p: int) -> Polynomial | None:
-        image = _series_solution(view, ansatz.narrowed(first), p, 0).polynomial
-        if image and not image.keys() <= first.keys() and max(image, key=term_rank) not in first:
-            raise UnluckyPrime
-        return image
 
-    return lambda p: _series_solution(view, ansatz, p, view.fewest), again
+def _later_solver(
+    view: View, form: Form, first: Polynomial, prime: int
+) -> Callable[[int], Polynomial | None]:
+    """Later primes use only the first solution's monomials, and as few terms as still single it out."""
+    if form.kind == "nonlinear_recurrence":
+        return lambda p: _window_solution(view, form, p).polynomial
+    ansatz = Ansatz.of(form).narrowed(first)
+    length = ansatz.enough
+
+    def solve(p: int) -> Polynomial | None:
+        return ansatz.solve(view.residues(p, length), p).polynomial
+
+    while length < view.length and solve(prime) != first:
+        length *= 2
+    return solve
 
 
 def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
@@ -198,11 +194,10 @@ def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
         if room < form.width:
             return None, None
         form = replace(form, degree=min(form.degree, room // form.width - 1, (view.modulus or room) - 1))
-    primes, (solve, again) = iter(PRIMES), _solvers(view, form)
-    equation, degree = None, 0
+    primes, equation, degree = iter(PRIMES), None, 0
     for _ in range(1 if view.modulus else ATTEMPTS):
         p = view.modulus or view.first_usable(primes)
-        least, used, polynomial = solve(p)
+        least, used, polynomial = _first_solution(view, form, p)
         degree = max(degree, least)
         if polynomial is None:
             break
@@ -212,7 +207,9 @@ def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
             image = replace(image, exponential=False, source=None, spare=min(view.fewest, 4), _residues={})
             if not _finished(image, form, polynomial, used, p) and image.residues(p).any():
                 break
-            if (polynomial := lifted(polynomial, p, primes, partial(again, polynomial))) is None:
+            if (
+                polynomial := lifted(polynomial, p, primes, _later_solver(view, form, polynomial, p))
+            ) is None:
                 continue
         equation = _finished(view, form, polynomial, used, p)
         break

@@ -11,10 +11,9 @@ from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.fitting import fit_view, irreducible
 from lib.guessing.forms import KINDS, Bounds, Form, maximal, require_kind
 from lib.guessing.prime_powers import lift_equation
-from lib.guessing.terms import Terms, as_modulus, as_terms
+from lib.guessing.terms import FEWEST, Terms, as_modulus, as_terms
 from lib.guessing.views import View, views
 
-FEWEST = 4  # terms
 EXTENDED = 2000  # terms made from a linear equation, to look for one of lower order
 EXACT = 200  # terms asked of a function over Q
 
@@ -58,9 +57,9 @@ def _least_order(equation: Equation, bounds: Bounds) -> Equation:
     if equation.start is not None:
         view = View(longer, equation.modulus, skipped=equation.start - longer.first)
     for form in forms:
-        if (lower := fit_view(view, form)[0]) and lower.order < r and _within(lower, bounds):
-            if (lower.start or 0) <= (equation.start or 0) + equation.used:
-                return replace(equation, coefficients=lower.coefficients, start=lower.start)
+        lower, latest = fit_view(view, form)[0], (equation.start or 0) + equation.used
+        if lower and lower.order < r and _within(lower, bounds) and (lower.start or 0) <= latest:
+            return replace(equation, coefficients=lower.coefficients, start=lower.start)
     return equation
 
 
@@ -174,26 +173,18 @@ def fit(
     '(2*x - 1)*F + 1 = 0'
     """
     modulus, spare = as_prime(modulus), _optional(spare, "spare", 1)
-    if not isinstance(form, Form):
-        raise TypeError(f"the form must be a Form, not {type(form).__name__}")
-    if modulus and form.kind in ("ode", "ade") and form.order >= modulus:
-        raise ValueError(
-            f"modulo {modulus} the order must be below {modulus}: that derivative is always zero"
-        )
     if callable(terms) and not isinstance(terms, Iterable):
+        length = as_integer(length, "the length of a series given as a function", FEWEST)
+        require_testable(form, length, modulus)
         if "recurrence" in form.kind:
             raise ValueError("a recurrence is fitted to a list of terms, not to a function")
-        length = as_integer(length, "the length of a series given as a function", FEWEST)
         start = checked_terms(terms(length if modulus else min(length, EXACT), modulus), modulus)
         view = View(start, modulus, source=None if modulus else terms, source_length=length, spare=spare)
     else:
         given = checked_terms(terms, modulus)[: _optional(length, "the length", FEWEST)]
+        require_testable(form, len(given), modulus)
         pad = given.first if "recurrence" not in form.kind and 0 < given.first <= len(given) else 0
         view, length = View(given, modulus, skipped=-pad, spare=spare), len(given)
-    if form.width > view.length:
-        raise ValueError(
-            f"this form has {form.width} monomials, more than the {view.length} terms can decide"
-        )
     equation, ruled_out = fit_view(view, form)
     excluded = (ruled_out,) if ruled_out else ()
     return replace(equation, excluded=excluded) if equation else NoEquation(length, modulus, excluded)
@@ -203,3 +194,17 @@ def as_prime(modulus: Any) -> int | None:
     if (p := as_modulus(modulus)) and not fmpz(p).is_prime():
         raise ValueError(f"the modulus must be a prime here, not {p}")
     return p
+
+
+def require_testable(form: Form, length: int, modulus: int | None) -> None:
+    if not isinstance(form, Form):
+        raise TypeError(f"a form must be a guessing.Form, not {type(form).__name__}")
+    if (
+        max(form.order, form.total_degree // form.power, form.degree * (form.kind == "recurrence")) > length
+        or form.width > length
+    ):
+        raise ValueError(f"the form {form} has more monomials than {length} terms can decide")
+    if modulus and form.kind in ("ode", "ade") and form.order >= modulus:
+        raise ValueError(
+            f"modulo {modulus} the order must be below {modulus}: that derivative is always zero"
+        )

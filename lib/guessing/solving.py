@@ -133,7 +133,7 @@ def _integers(images: dict[int, Polynomial], terms: list[Exponents]) -> Polynomi
 def lifted(
     first: Polynomial, prime: int, primes: Iterator[int], solve: Callable[[int], Polynomial | None]
 ) -> Polynomial | None:
-    """The integer polynomial whose images `solve` gives, once a further prime agrees. None if one has none."""
+    """The integer polynomial whose images `solve` gives, once a further prime agrees; None if one fails."""
     terms = sorted(first, key=term_rank)
     images, attempt = {prime: first}, 1
     candidate = _integers(images, terms)

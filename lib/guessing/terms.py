@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from lib.exact import as_integer, as_rational
 from lib.jobs import UnluckyPrime
 
+FEWEST = 4  # terms to guess from
+
 
 class Terms(list[Any]):
     """A list of exact numbers whose entry 0 is a(first). A slice keeps its place in the sequence.

@@ -1,0 +1,212 @@
+"""Reading a sequence from a b-file, a list or a column of a table."""
+
+import csv
+import re
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from lib.guessing.terms import FEWEST, Terms, plain
+from lib.jobs.files import FilePath, read_text
+
+_NUMBER = re.compile(r"([+-]?\d+)(?:/(\d+))?", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]\d*|\.\d+|\d+(?=[eE*]))(([eE]|\*\^)[+-]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r"(#|%|//).*|\(\*.*?\*\)")
+_OPENING = re.compile(r"\s*(?:[A-Za-z_][\w\[\]]*\s*:?=\s*)?(?:[\w.]+\((?=\[))?([\[{(]?)")
+_INDEX = {"n", "k", "i", "index", "order", "power"}
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u2026": "...", "\u2044": "/"})
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+def _fault(line: _Line, message: str) -> ValueError:
+    return ValueError(f"line {line.number}: {message}")
+
+
+def _shown(word: str) -> str:
+    return repr(word if len(word) <= 24 else word[:21] + "...")
+
+
+def _number(word: str, line: _Line) -> Any:
+    if match := _NUMBER.fullmatch(word):
+        if fmpz(match[2] or "1") == 0:
+            raise _fault(line, f"{_shown(word)} divides by zero")
+        return plain(fmpq(fmpz(match[1].removeprefix("+")), fmpz(match[2] or "1")))
+    if _DECIMAL.fullmatch(word):
+        raise _fault(
+            line, f"{_shown(word)} is a decimal; terms must be exact, as integers or fractions like 3/4"
+        )
+    raise _fault(line, f"{_shown(word)} is not an integer or a fraction" if word else "a term is missing")
+
+
+def _lines(text: str) -> list[_Line]:
+    """The lines that say something, with those that end in a backslash joined to the next."""
+    lines: list[_Line] = []
+    pieces: list[str] = []
+    for number, raw in enumerate([*text.translate(_TYPOGRAPHY).splitlines(), ""], 1):
+        line = _COMMENT.sub("", raw).strip(" ") if not raw.lstrip(" \t\"'").startswith("#") else ""
+        pieces.append(line.removesuffix("\\"))
+        if not line.endswith("\\"):
+            whole = re.sub(r"(?<=\d) */ *(?=\d)", "/", "".join(pieces))
+            if whole.strip(',;"| \t') and not re.fullmatch(r"sep=.", whole):
+                lines.append(_Line(number - len(pieces) + 1, whole))
+            pieces = []
+    return lines
+
+
+def _cells(line: _Line) -> list[str]:
+    """A line split at its separator: the first there is of semicolon, tab, bar, comma and space."""
+    text = line.text
+    separator = next((s for s in ";\t|," if s in text.strip().rstrip(";")), None)
+    if separator is None:
+        return [cell.strip("\"';") for cell in text.split()]
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    try:
+        cells = [
+            cell.strip().strip("'")
+            for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        raise _fault(line, "this is not a row of a table") from None
+    while cells and not cells[-1]:
+        cells.pop()
+    return [cell for cell in cells if cell or separator != "\t"]
+
+
+def _listed(lines: list[_Line]) -> Terms:
+    """Terms separated by commas, semicolons or spaces, perhaps named, bracketed and ended with dots."""
+    opening = _OPENING.match(lines[0].text)
+    assert opening
+    lines = [lines[0]._replace(text=lines[0].text[opening.end() :]), *lines[1:]]
+    last = lines[-1].text.rstrip(";: \t")
+    if opening[1]:
+        closing = {"[": "]", "{": "}", "(": ")"}[opening[1]]
+        last = last.removesuffix(")") if "(" in opening[0][:-1] else last
+        if not last.endswith(closing):
+            raise _fault(lines[-1], f"the list does not end with {closing}")
+        last = last[:-1]
+    lines[-1] = lines[-1]._replace(text=last.rstrip().removesuffix("..."))
+    terms = Terms()
+    for line in lines:
+        text = re.sub(r"Fraction\((-?\d+), *(\d+)\)", r"\1/\2", line.text).strip(",; \t")
+        if (
+            re.search(r"\d,\d", text)
+            and re.search(r"\d(;|,?\s)", text)
+            and re.search(r"(?<!\d)0\d|;|\d\s", text)
+        ):
+            raise _fault(line, "commas are mixed with other separators, as in decimals or groups of digits")
+        for word in re.split(r"\s*[,;]\s*|\s+", text) if text else []:
+            if re.fullmatch(r"0\d+", word) and len(word) == 3:
+                raise _fault(
+                    line, f"{_shown(word)} looks like a group of digits; write terms without separators"
+                )
+            terms.append(_number(word.strip("\"'"), line))
+    return terms
+
+
+def _column(header: list[str], width: int, column: str | int | None, line: _Line) -> int:
+    if isinstance(column, str) and column in header:
+        return header.index(column)
+    if column is None and width <= 2:
+        return width - 1
+    if column is not None and str(column).isdecimal() and 1 <= int(column) <= width:
+        return int(column) - 1
+    names = ", ".join(map(_shown, header[:8])) if header else f"1 to {width}"
+    problem = f"there are {width} columns" if column is None else f"there is no column {column!r}"
+    raise _fault(line, f"{problem}; choose one of {names}")
+
+
+def _table(header: list[str], rows: list[tuple[_Line, list[str]]], column: str | int | None) -> Terms:
+    """One column. The first of two, or a first one named like n, holds consecutive indices."""
+    width = len(header) or len(rows[0][1])
+    chosen = _column(header, width, column, rows[0][0])
+    named = bool(header) and header[0].lower() in _INDEX
+    indexed = chosen > 0 and (column is None or named or (width == 2 and not header))
+    terms = Terms()
+    for line, cells in rows:
+        if len(cells) != width:
+            for cell in cells[:2]:
+                _number(cell, line)
+            raise _fault(line, f"expected {width} column{'s' * (width > 1)}, not {len(cells)}")
+        if indexed:
+            if not isinstance(index := _number(cells[0], line), fmpz):
+                raise _fault(line, f"the index {_shown(cells[0])} is not an integer")
+            if not terms:
+                terms.first = int(index)
+            if index != (expected := fmpz(terms.first + len(terms))):
+                raise _fault(line, f"expected the index {expected}, not {index}; indices must be consecutive")
+        terms.append(_number(cells[chosen], line))
+    return terms
+
+
+def _is_heading(line: _Line) -> bool:
+    words = [word for cell in _cells(line) for word in cell.split()[:1]]
+    return (
+        bool(words)
+        and not re.match(r"[-+.]?\d|[-+]$", words[0])
+        and not re.search(r"[\[{(=]\s*([-+\d]|Frac|$)", line.text)
+    )
+
+
+def parse_series(text: str, column: str | int | None = None) -> Terms:
+    """The sequence in some text; see `read_series`.
+
+    >>> parse_series("a := [1, −1/2, 1/3, −1/4];")
+    [1, -1/2, 1/3, -1/4]
+    >>> parse_series("# Catalan\\n1 1\\n2 2\\n3 5\\n5 42")
+    Traceback (most recent call last):
+    ValueError: line 5: expected the index 4, not 5; indices must be consecutive
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"expected text, not {type(text).__name__}")
+    lines = _lines(text)
+    start = next((i for i, line in enumerate(lines) if not _is_heading(line)), len(lines))
+    if start == len(lines):
+        raise _fault(lines[0] if lines else _Line(1, ""), "there are no terms here")
+    body, terms = lines[start:], None
+    if len(body) > 1 and not re.search(r"[\[{(=]", body[0].text):
+        rows = [(line, _cells(line)) for line in body]
+        width, header = len(rows[0][1]), _cells(lines[start - 1]) if start else []
+        header = [""] * (lines[start - 1].text[:1] in ",;" and len(header) == width - 1) + header
+        header = header if len(header) == width else []
+        wrapped = not header and column is None and (width > 2 or body[0].text.endswith(",") and width == 1)
+        if wrapped and width > 2 and len(body) > 2 and _counts_up([cells[:1] for _, cells in rows]):
+            wrapped = False
+        if not wrapped and (width > 1 or header or column is not None or all(len(c) == 1 for _, c in rows)):
+            terms = _table(header, rows, column)
+        elif width == 1 and not wrapped:
+            line = next(line for line, cells in rows if len(cells) != 1)
+            raise _fault(line, f"expected one term, as on the lines before, not {_shown(line.text)}")
+    elif column is not None:
+        raise _fault(body[0], "this is a list, so it has no columns to choose from")
+    terms = _listed(body) if terms is None else terms
+    if len(terms) < FEWEST:
+        raise _fault(lines[-1], f"too few terms: there are {len(terms)}, and at least {FEWEST} are needed")
+    return terms
+
+
+def _counts_up(firsts: list[list[str]]) -> bool:
+    """Whether most rows begin with one more than the row before, as a table's do and a wrapped list's do not."""
+    numbers = [fmpz(c[0]) if c and re.fullmatch(r"-?\d+", c[0], re.ASCII) else None for c in firsts]
+    steps = [a is not None and b == a + 1 for a, b in zip(numbers, numbers[1:], strict=False)]
+    return 2 * sum(steps) > len(steps)
+
+
+def read_series(path: FilePath, column: str | int | None = None) -> Terms:
+    """The exact terms in a file ("-" is standard input), which remember their first index.
+
+    It may be an OEIS b-file, one term a line, a list in Maple's, Mathematica's or Python's brackets or in
+    none, or a table. `column` picks a table's column by its heading, or by its place counted from 1.
+
+    >>> read_series("missing.txt")
+    Traceback (most recent call last):
+    ValueError: cannot read missing.txt: No such file or directory
+    """
+    text = read_text(path)
+    try:
+        return parse_series(text, column)
+    except ValueError as error:
+        raise ValueError(f"{'standard input' if str(path) == '-' else path}, {error}") from None
