@@ -1,0 +1,149 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy as sp
+from flint import acb, ctx, fmpq, fmpz
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lib.jobs import TooLargeError
+from lib.modular import Product, as_cyclotomic, brackets, eta, eta_quotient, root_of_unity, square_root
+
+twists = st.sampled_from([Fraction(j, n) for n in (1, 2, 3, 4, 5, 6) for j in range(n)])
+products = st.builds(
+    Product,
+    st.lists(st.tuples(st.integers(1, 6), st.integers(-6, 6), st.integers(-3, 3), twists), max_size=4),
+    st.fractions(-2, 2, max_denominator=3),
+    st.sampled_from(
+        [1, -1, Fraction(-2, 3), 1 - square_root(5), square_root(-3) / 2, 2 + root_of_unity(Fraction(1, 7))]
+    ),
+)
+
+
+def multiplied_out(f, terms):
+    series = [f.constant] + [as_cyclotomic(0)] * (terms - 1)
+    for modulus, r, k, twist in f.factors:
+        w = root_of_unity(twist)
+        for n in list(range(r or modulus, terms, modulus)) * abs(k):
+            for s in range(terms - 1, n - 1, -1) if k > 0 else range(n, terms):
+                series[s] -= w * series[s - n] * (1 if k > 0 else -1)
+    return series
+
+
+@given(products, st.integers(1, 14))
+def test_series_against_multiplying_out(f, terms):
+    assert f.series(terms) == multiplied_out(f, terms)
+
+
+def test_partitions():
+    assert (1 / eta()).series(1001)[1000] == fmpz(1000).partitions_p()
+    assert eta().series(8).polynomial().coeffs() == [1, -1, -1, 0, 0, 1, 0, 1]
+    assert (eta() ** 24).series(2).as_sympy() == sp.Symbol("x") - 24 * sp.Symbol("x") ** 2
+
+
+@given(products, products, st.integers(1, 3), twists)
+def test_operations_against_values(naive, f, g, k, twist):
+    tau = 0.13 + 0.3j
+    assert naive(f * g**-2 / 3, tau) == pytest.approx(naive(f, tau) / naive(g, tau) ** 2 / 3)
+    assert naive(f.substitute(k, twist), tau) == pytest.approx(naive(f, k * tau + float(twist)))
+    assert complex(f(tau=tau)) == pytest.approx(naive(f, tau))
+    assert complex(f(np.exp(2j * np.pi * tau))) == pytest.approx(naive(f, tau))
+
+
+@given(products, st.integers(2, 6), st.integers(1, 6), twists)
+def test_equality_sees_through_the_distribution_law(f, d, n, twist):
+    split = Product((n, 1, 1, twist + Fraction(j, d)) for j in range(d))
+    assert f * split == f * Product([(n * d, d, 1, twist * d)]) != f
+    assert f * split != f * Product([(n * d, d, 1, twist * d + Fraction(1, 3))])
+
+
+@given(products)
+def test_text_and_pickles_read_back(f):
+    assert brackets(str(f)).factors == f.factors
+    assert brackets(str(f)) == f == pickle.loads(pickle.dumps(f))
+    assert f._repr_latex_().count("{") == f._repr_latex_().count("}")
+
+
+def test_notation(baxter):
+    z = Product([(5, 1, 5), (np.int64(5), fmpz(4), sp.Integer(5)), (5, 2, -5), (5, 3, -5)], fmpq(1), -1)
+    assert z == baxter.z == brackets("−q * r**5", r=brackets("{5,1} {5,4} / [5,2]"))
+    assert brackets("[5,2;w3]") == Product([(5, 3, 1, Fraction(1, 3)), (5, 2, 1, Fraction(2, 3))])
+    assert brackets("[1;-1]") == brackets("([2]/[1])^2") and brackets("[2,1]") == brackets("{2,1}^2")
+    assert brackets("3^(3/2) η(2)/eta(1)") == sp.sqrt(27) * eta_quotient({2: 1, 1: -1})
+
+
+@pytest.mark.parametrize("tau", [0.3 + 1j, -0.37 + 0.003j, 0.5 + 1e-4j, 0.123456 + 1e-9j])
+def test_values_against_arb(tau):
+    value = (eta(2) / eta(3))(tau=tau, digits=40)
+    with ctx.workprec(400):
+        expected = (2 * acb(tau)).modular_eta() / (3 * acb(tau)).modular_eta()
+        assert value.contains(expected) and value.rad() < abs(expected) * 1e-40
+
+
+def test_values_on_the_real_line(baxter):
+    assert baxter.z(0) == 0 and baxter.kappa(0) == 1
+    assert complex(baxter.z(-0.999)) == pytest.approx((11 + 5 * 5**0.5) / 2, rel=1e-14)
+    assert complex(baxter.z(sp.I / 3)) == pytest.approx(complex(baxter.z(1j / 3)))
+
+
+@pytest.mark.parametrize(
+    "call, error, message",
+    [
+        (lambda: Product([(0, 1, 1)]), ValueError, "a modulus must be at least 1, not 0"),
+        (lambda: eta(0), ValueError, "a modulus must be at least 1"),
+        (lambda: Product([(5, 1)]), TypeError, r"must be \(N, r, k\)"),
+        (lambda: Product((5, 1, 1)), TypeError, r"must be \(N, r, k\)"),
+        (lambda: Product("[5]"), TypeError, "list of"),
+        (lambda: Product([(5, 1, 1, 0.2)]), TypeError, "a twist must be"),
+        (lambda: Product([(5, 1, 10**30)]), ValueError, "at most"),
+        (lambda: Product(constant=0), ValueError, "not be zero"),
+        (lambda: Product(constant=1.5), TypeError, "exact number"),
+        (lambda: eta() ** Fraction(1, 2), TypeError, "integer"),
+        (lambda: eta().substitute(0), ValueError, "at least 1"),
+        (lambda: eta().series(10**12), TooLargeError, "memory"),
+        (lambda: eta()(1), ValueError, "inside the unit circle"),
+        (lambda: eta()(tau=-1j), ValueError, "upper half plane"),
+        (lambda: eta()(float("nan")), ValueError, "finite"),
+        (lambda: eta()(1 - 1e-9), TooLargeError, "near the unit circle"),
+        (lambda: (1 / eta())(0), ValueError, "pole"),
+        (lambda: eta()(), TypeError, "either x or tau"),
+        (lambda: eta_quotient([1, 2]), TypeError, "dictionary"),
+        (lambda: brackets("[5,1"), ValueError, "expected ']' but found the end"),
+        (lambda: brackets("[5,7]"), ValueError, "from 0 to 4"),
+        (lambda: brackets("1 + [5]"), ValueError, "only constants"),
+        (lambda: brackets("1/0"), ValueError, "divides by zero"),
+        (lambda: brackets("(" * 5000), ValueError, "nested too deeply"),
+        (lambda: brackets("9^999999999999"), ValueError, "bits"),
+        (lambda: brackets("print(1)"), ValueError, "found 'print'"),
+    ],
+)
+def test_bad_input(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+WORDS = [
+    *"[]{}(),;^/+-*xi0125 ²٣.",
+    "w5",
+    "w0",
+    "sqrt(",
+    "eta(",
+    "[5,1]",
+    "[2]",
+    "{3,1;-1}",
+    "^(1/2)",
+    "9" * 30,
+]
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from(WORDS), max_size=7).map("".join) | st.text(max_size=8))
+def test_any_text_is_read_or_refused(text):
+    try:
+        f = brackets(text)
+    except ValueError as error:
+        assert str(error).startswith("cannot read")
+    else:
+        assert brackets(str(f)).factors == f.factors

@@ -1,0 +1,188 @@
+import dataclasses
+import math
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import pytest
+import sympy as sp
+from flint import ctx, fmpz_mpoly_ctx
+from hypothesis import given
+from hypothesis import strategies as st
+from loky import ProcessPoolExecutor
+
+from lib import jobs
+from lib.modular import (
+    NotModularError,
+    Polygon,
+    Product,
+    brackets,
+    certify,
+    eta,
+    relation,
+    solvers,
+    square_root,
+)
+
+f, g = sp.symbols("f g")
+FRACTION = brackets("x^(1/5) [5,1]/[5,2]")
+CUBIC = brackets("x^(1/3) [6,1]/[6,3]")
+GOLLNITZ = brackets("x^(1/2) [8,1]/[8,3]")
+both_solvers = pytest.mark.parametrize("method", ["dense", "cusps"])
+
+
+def proportional(a, b):
+    return sp.cancel(a / b, extension=True).is_number
+
+
+@both_solvers
+def test_the_four_polynomials(baxter, method):
+    pairs = [
+        (baxter.delta, baxter.ordered_kappa**6),
+        (baxter.delta, baxter.ordered_z),
+        (baxter.rho, baxter.kappa**2),
+        (baxter.rho, baxter.z),
+    ]
+    found = [relation(*pair, method=method) for pair in pairs]
+    assert [(r.degrees, str(r.field), r.covering, r.certificate.bound) for r in found] == [
+        ((22, 2), "Q(sqrt(5))", 2, 96),
+        ((4, 2), "Q(sqrt(5))", 2, 32),
+        ((22, 4), "Q", 2, 272),
+        ((12, 4), "Q", 2, 140),
+    ]
+    printed = 2 - 9 * f + 15 * f**2 - 11 * f**3 + 3 * f**4 + (f**3 - 3 * f**4) * g**2
+    printed += (1 - 12 * f + 45 * f**2 - 66 * f**3 + 33 * f**4) * g
+    in_rho = found[1].as_sympy(sp.sqrt(5) * f - (sp.sqrt(5) - 1) / 2, g)
+    assert sp.expand(in_rho + 50 * printed) == 0
+    assert [found[2][i, 0] for i in range(23)] == [186624 * (-1) ** i * math.comb(22, i) for i in range(23)]
+    assert [max(step.size for step in r.steps()) for r in found] == [5, 6, 2, 1]
+
+
+@both_solvers
+@pytest.mark.parametrize(
+    "first, second, expected",
+    [
+        (FRACTION.substitute(5), FRACTION.substitute(10), g - f**2 - f * g**2 * (g + f**2)),
+        (FRACTION.substitute(5), FRACTION.substitute(15), (g - f**3) * (1 + f * g**3) - 3 * f**2 * g**2),
+        (FRACTION.substitute(5), eta(1) / eta(25), 1 - f - f**2 - f * g),
+        (CUBIC.substitute(3), CUBIC.substitute(6), f**2 + 2 * g**2 * f - g),
+        (GOLLNITZ**2, GOLLNITZ.substitute(2), f * (1 + g) - g * (1 - g)),
+        ((eta(1) / eta(2)) ** 24, (eta(1) / eta(4)) ** 8, f * (g + 16) - g**2),
+        (FRACTION**10, 3 * FRACTION**-15, f**3 * g**2 - 9),
+        (FRACTION**5, FRACTION**5, f - g),
+        (square_root(2) * FRACTION**5, FRACTION**10 / square_root(-3), f**2 - 2 * sp.sqrt(-3) * g),
+    ],
+)
+def test_classical_identities(first, second, expected, method):
+    assert proportional(relation(first, second, method=method).as_sympy(), expected)
+
+
+def assert_holds(found, first, second):
+    with ctx.workprec(300):
+        a, b = (h(tau=0.137 + 0.21j, digits=70) for h in (first, second))
+        scale = sum(abs(c.ball() * a**i * b**j) for (i, j), c in found.coefficients.items())
+        assert found(a, b).contains(0) and abs(found(a, b)) < scale * 1e-60
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_random_products_against_their_values(seed, random_product):
+    n = [4, 5, 6, 7, 8, 9, 10, 12][seed % 8]
+    for attempt in range(100):
+        first, second = (random_product(f"{seed} {attempt} {k}", n) for k in range(2))
+        level = math.lcm(first.level(), second.level())
+        if first.valence(level) * second.valence(level) <= 200:
+            break
+    found = relation(first, second)
+    assert_holds(found, first, second)
+    assert relation(first, second, method="cusps") == found
+    assert [d * found.covering for d in found.degrees] == [second.valence(level), first.valence(level)]
+    if found.field.degree == 1:
+        terms = {point: int(c.rational()) for point, c in found.coefficients.items()}
+        content, factors = fmpz_mpoly_ctx.get(("f", "g")).from_dict(terms).factor()
+        assert abs(content) == 1 and [k for _, k in factors] == [1]
+
+
+@pytest.mark.parametrize(
+    "first, second, level, field",
+    [
+        ("eta(1)/eta(25)", "eta(4)/eta(100)", 100, "Q"),
+        ("x [25,5]/[25,10]", "x^4 [100,20]/[100,40]", 100, "Q"),
+        ("eta(1) eta(7)/(eta(13) eta(91))", "eta(1) eta(91)/(eta(7) eta(13))", 91, "Q"),
+        ("[1;w7]/[1;w7^2]", "[1;w7]/[1;w7^3]", 49, "Q(cos(2pi/7))"),
+        ("x^-1 [3,1;w3]^12", "(eta(1)/eta(3))^12", 9, "Q(sqrt(-3))"),
+    ],
+)
+def test_far_from_the_paper(first, second, level, field):
+    first, second = brackets(first), brackets(second)
+    found = relation(first, second)
+    assert (found.level, str(found.field)) == (level, field)
+    assert_holds(found, first, second)
+
+
+def test_a_certificate_fails_for_any_changed_coefficient(baxter):
+    for pair in [(baxter.delta, baxter.ordered_z), (baxter.rho, baxter.z)]:
+        found = relation(*pair)
+        assert found.certificate.check() and certify(*pair, found.as_sympy() * (f + g))
+        for point in [*found.polygon.points(), (30, 0)]:
+            changed = found.coefficients | {point: found[point] + Fraction(1, 10**30)}
+            assert not certify(*pair, changed)
+        assert not dataclasses.replace(found.certificate, coefficients=changed).check()
+        assert not dataclasses.replace(found.certificate, bound=3).check()
+
+
+def test_the_bound_is_sharp():
+    """On X1(5), which has genus 0, a polynomial that is not zero can use up every allowed zero at i∞."""
+    t = FRACTION**5
+    for n in (1, 4):
+        certificate = certify(t, 1 / t, {(0, 0): 1, (1, 1): -1, (n, 0): 1})
+        assert not certificate and certificate.vanishing == certificate.bound == n
+
+
+@given(st.lists(st.tuples(st.integers(-5, 5), st.integers(-5, 5)).filter(any), min_size=1, max_size=5))
+def test_polygons_against_half_planes(orders):
+    orders = [*orders, (-sum(u for u, _ in orders), -sum(v for _, v in orders))]
+    polygon = Polygon.from_orders(orders)
+    width, height = polygon.degrees
+    assert (width, height) == (sum(max(v, 0) for _, v in orders), sum(max(u, 0) for u, _ in orders))
+    least = [min(i * u + j * v for i, j in polygon.vertices) for u, v in orders]
+    inside = [
+        (i, j)
+        for j in range(height + 1)
+        for i in range(width + 1)
+        if all(i * u + j * v >= m for (u, v), m in zip(orders, least, strict=True))
+    ]
+    assert polygon.points() == inside and polygon.size == len(inside) and -sum(least) == 2 * polygon.area
+
+
+@both_solvers
+def test_executors(baxter, method):
+    expected = relation(baxter.delta, baxter.ordered_z)
+    for pool in (ThreadPoolExecutor(1), ProcessPoolExecutor(1)):
+        with pool:
+            assert relation(baxter.delta, baxter.ordered_z, method=method, executor=pool) == expected
+
+
+def test_a_wrong_solver_is_caught(baxter, monkeypatch):
+    monkeypatch.setattr(solvers.System, "solve", lambda self, embedding: [1] * len(self.points))
+    with pytest.raises(ArithmeticError, match="fails its certificate"):
+        relation(baxter.rho, baxter.z)
+
+
+def test_bad_input(baxter):
+    z = baxter.z
+    for call, error, message in [
+        (lambda: relation(z, Product(constant=3)), ValueError, "g is a constant"),
+        (lambda: relation(brackets("[1;-1] [2,1]"), z), ValueError, "f is a constant"),
+        (lambda: relation(z, 3), TypeError, "g must be a Product"),
+        (lambda: relation(baxter.ordered_kappa, z), NotModularError, "power 3"),
+        (lambda: relation(z, z, method="fast"), ValueError, "method"),
+        (lambda: relation(z.substitute(101), z.substitute(103)), jobs.TooLargeError, "level 52015"),
+        (lambda: relation(z, baxter.rho, max_unknowns=20), jobs.TooLargeError, "46 unknown"),
+        (lambda: relation(z**99991, z**99989), jobs.TooLargeError, "degrees at least"),
+        (lambda: certify(z, z, {(0, 0): 0}), ValueError, "not be zero"),
+        (lambda: certify(z**10**5, z, {(10**4, 0): 1, (0, 0): 1}), jobs.TooLargeError, "memory"),
+        (lambda: certify(z, z, {(10**12, 0): 1}), jobs.TooLargeError, "degree"),
+        (lambda: certify(z, z, f - sp.Symbol("y")), ValueError, "named f and g"),
+        (lambda: certify(z, z, "f - g"), TypeError, "sympy expression"),
+    ]:
+        with pytest.raises(error, match=message):
+            call()
