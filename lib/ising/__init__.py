@@ -1,4 +1,4 @@
-"""The Ising model on the m × n torus, in zero field.
+"""The Ising model in zero field: on the m × n torus, and as series for the infinite square lattice.
 
 Energies are E = −Σ σσ' = 2k − 2mn for a state with k unsatisfied bonds, and K = J/kT is the coupling.
 The routes and checks follow Häggkvist, Rosengren, Andrén, Kundrotas, Lundow and Markström,
@@ -15,6 +15,12 @@ from lib.ising.gamma import GammaPolynomial
 from lib.ising.limits import critical_coupling, kaufman, onsager
 from lib.ising.routes import chebyshev_products, halving_stages, horner_substitution, pfaffians
 from lib.ising.storage import load, load_ln_g, save
+from lib.ising.susceptibility import (
+    correlation_series,
+    normalised_susceptibilities,
+    particle_series,
+    susceptibility_series,
+)
 from lib.ising.thermal import Thermodynamics, fisher_zeros, specific_heat_maximum, thermodynamics
 
 __all__ = [
@@ -29,6 +35,7 @@ __all__ = [
     "checksums",
     "compare",
     "composed_sum",
+    "correlation_series",
     "critical_coupling",
     "density_of_states",
     "entropy_curve",
@@ -42,12 +49,15 @@ __all__ = [
     "load",
     "load_ln_g",
     "moments",
+    "normalised_susceptibilities",
     "onsager",
     "onsager_moments",
     "orbits",
+    "particle_series",
     "pfaffian_checksum",
     "pfaffians",
     "save",
     "specific_heat_maximum",
+    "susceptibility_series",
     "thermodynamics",
 ]
