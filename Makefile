@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install reports lab test lint unit nbval notebooks bench constraints clean
+.PHONY: install reports lab test lint unit wheel nbval test-browser notebooks bench constraints clean
 
 install: $(INSTALLED)
 
@@ -17,7 +17,7 @@ reports: install
 lab: install
 	$(BIN)/exact-lattice lab notebooks
 
-test: lint unit nbval
+test: lint unit wheel nbval
 
 lint: install
 	$(BIN)/ruff check .
@@ -31,6 +31,19 @@ unit: install
 nbval: install
 	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-cell-timeout 1200 \
 		$(if $(NAMES),$(NAMES:%=notebooks/%*.ipynb),notebooks/*.ipynb)
+
+# Install the wheel in a clean environment, and run one short notebook from outside the checkout.
+# With PINS= it takes the newest dependencies.
+PINS ?= --constraint $(CURDIR)/constraints.txt
+wheel:
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && cd "$$scratch" && $(PYTHON) -m venv env && \
+	env/bin/pip wheel --quiet --no-deps "$(CURDIR)" && env/bin/pip install --quiet $(PINS) ./*.whl && \
+	EXACT_LATTICE_CACHE="$$scratch/cache" env/bin/exact-lattice report 02 --out reports && test -s reports/index.html
+
+# Needs chromium on PATH.
+test-browser: reports
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt playwright
+	$(BIN)/pytest -q -s tests/browser/test_browser.py $(if $(NAMES),-k "$(NAMES:%=% or) $(firstword $(NAMES))")
 
 # Execute the notebooks and store their outputs in place.
 notebooks: install

@@ -13,6 +13,7 @@ hypothesis.settings.load_profile("seeded")
 def pytest_configure(config):
     folder = tempfile.TemporaryDirectory(prefix="exact-lattice-")
     config.add_cleanup(folder.cleanup)
+    config.usual_environment = dict(os.environ)
     os.environ["EXACT_LATTICE_CACHE"] = folder.name
 
 

@@ -35,4 +35,5 @@ dependencies:
   - pip
   - pip:
       - django-static-mathjax>=3.2.2,<4
+      - playwright>=1.45
       - --editable .

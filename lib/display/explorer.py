@@ -55,7 +55,7 @@ def live_view(draw: Callable[..., Any], controls: dict[str, Any]) -> Any:
         control.observe(redraw, "value")
     redraw()
     row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
-    return ipywidgets.VBox([row, view])
+    return ipywidgets.VBox([row, view]).add_class("exact-lattice-explorer")
 
 
 def explore(draw: Callable[..., Any], **controls: Any) -> None:

@@ -1,0 +1,126 @@
+"""The reports and the live notebooks in a real browser: `make test-browser`. Screenshots go to reports/."""
+
+import json
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from lib.display.notebooks import copy_notebooks, find_notebooks
+
+REPORTS = Path(__file__).parents[2] / "reports"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+each_notebook = pytest.mark.parametrize("notebook", find_notebooks(), ids=lambda path: path.stem)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    assert shutil.which("chromium"), "these tests need chromium on PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+
+@pytest.fixture
+def lab(tmp_path, pytestconfig):
+    """The address and token of JupyterLab on loopback, over working copies, with the usual cache."""
+    copy_notebooks(tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port, token = probe.getsockname()[1], secrets.token_hex(16)
+    settings = tmp_path / ".settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(json.dumps({"windowingMode": "none"}))  # keep every cell in the page
+    environment = {
+        "JUPYTER_TOKEN": token,
+        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / ".settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(tmp_path / ".workspaces"),
+    }
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", "--expose-app-in-browser"]
+    offline = [
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    log = tmp_path / ".log"
+    with log.open("w") as stream:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options, *offline],
+            cwd=tmp_path,
+            env=pytestconfig.usual_environment | environment,
+            stderr=stream,
+        )
+    try:
+        for _ in range(300):
+            if "is running at" in log.read_text():
+                break
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}", token
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@each_notebook
+def test_a_report_renders_offline(browser, notebook):
+    page = browser.new_context(offline=True, viewport={"width": 1280, "height": 900}).new_page()
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((REPORTS / f"{notebook.stem}.html").as_uri())
+    page.evaluate("MathJax.startup.promise.then(() => null)")
+    page.screenshot(path=REPORTS / f"{notebook.stem}.png")
+    assert len(requests) == 1 and page.locator("mjx-container").count() > 20
+    assert not page.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count()
+    too_wide = (
+        "parts => parts.filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.textContent.slice(0, 60))"
+    )
+    assert not page.locator(".output_subarea, .text_cell_render, mjx-container[display]").evaluate_all(
+        too_wide
+    )
+    page.locator(".input, code, mjx-container").evaluate_all("parts => parts.forEach(x => x.remove())")
+    assert not re.findall(r".{0,30}(?:\$|\\[a-z]{3,}|VBox\(|it/s|<Figure).{0,30}", page.inner_text("main"))
+
+
+def nudge(explorer):
+    """Change one of an explorer's controls, as a reader would."""
+    if (handle := explorer.locator(".noUi-handle").first).count():
+        at_start = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemin")
+        handle.press("ArrowRight" if at_start else "ArrowLeft")
+    elif (menu := explorer.locator("select").first).count():
+        menu.select_option(index=0 if menu.evaluate("menu => menu.selectedIndex") else 1)
+    else:
+        field = explorer.locator("textarea, input").first
+        field.fill("?")
+        field.blur()
+        expect(explorer.get_by_role("alert")).to_be_visible(timeout=60_000)
+
+
+@each_notebook
+def test_explorers_respond_in_jupyterlab(browser, lab, notebook):
+    page = browser.new_page(viewport={"width": 1280, "height": 1000})
+    page.set_default_timeout(900_000)
+    page.goto(f"{lab[0]}/lab/tree/{notebook.name}?token={lab[1]}")
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+    assert not page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
+    explorers = page.locator(".exact-lattice-explorer")
+    expect(explorers).to_have_count(len(re.findall(r'"explore\(', notebook.read_text())), timeout=60_000)
+    assert not page.locator(".widget-hprogress:visible").count()
+    for number, explorer in enumerate(explorers.all(), 1):
+        explorer.scroll_into_view_if_needed()
+        view = explorer.locator(".widget-htmlmath-content").element_handle()
+        assert not explorer.get_by_role("alert").count()
+        time.sleep(1)  # let the first view typeset
+        before, start = view.inner_html(), time.perf_counter()
+        nudge(explorer)
+        page.wait_for_function("([view, old]) => view.innerHTML !== old", arg=[view, before], timeout=60_000)
+        print(f"\n{notebook.stem}, explorer {number}: {time.perf_counter() - start:.1f} s", end="")
+        time.sleep(0.5)
+        explorer.screenshot(path=REPORTS / f"{notebook.stem}-explorer-{number}.png")
