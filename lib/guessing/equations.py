@@ -12,6 +12,8 @@ from lib.guessing.forms import Form, Polynomial, maximal, term_rank
 from lib.guessing.terms import Terms, as_terms, plain, with_factorials
 from lib.jobs import require_memory
 
+FIELDS = ("kind", "order", "degree", "total_degree", "modulus", "exponential", "start", "used", "spare")
+
 
 def normalised(polynomial: Polynomial, modulus: int | None) -> Polynomial:
     """Coprime integers with a positive leading term, or residues whose leading unit is 1. Highest first."""
@@ -132,9 +134,11 @@ class Equation:
             if a == 0:
                 raise ValueError(f"the recurrence leaves a({first + i + r}) free, so it cannot go that far")
             values.append(plain(-b / a))
-            if (bits := 0 if self.modulus else fmpq(values[-1]).height_bits()) > 2**20:
-                growth = bits / max(1, fmpq(values[-2]).height_bits())  # such terms may square at each step
-                require_memory(bits * max(growth, 1) ** min(length - len(values), 8) / 2, "the next terms")
+            if self.total_degree > 1 and not self.modulus:  # the digits may double at every step
+                before, bits = (fmpq(a).height_bits() + 1 for a in values[-2:])
+                if bits > 2**16 and bits > 1.25 * before:
+                    growth = (bits / before) ** min(length - len(values), 100)
+                    require_memory(bits * growth / 2, f"extending this sequence to {length} terms")
         return Terms(values, first)
 
     def _require_room(self, length: int) -> None:
@@ -156,19 +160,8 @@ class Equation:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data for JSON. Numbers that may be long are strings."""
-        names = [
-            "kind",
-            "order",
-            "degree",
-            "total_degree",
-            "modulus",
-            "exponential",
-            "start",
-            "used",
-            "spare",
-            "verified",
-        ]
-        return {name: getattr(self, name) for name in names} | {
+        return {name: getattr(self, name) for name in FIELDS} | {
+            "verified": self.verified,
             "equation": self.as_text(),
             "variables": printing.variables(self.order, self.start is not None),
             "coefficients": [[list(term), str(fmpz(c))] for term, c in self.coefficients.items()],

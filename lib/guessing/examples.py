@@ -1,4 +1,4 @@
-"""Series to guess from: hypergeometric series, compositions, diagonals, Borel transforms, quadratic recursions."""
+"""Series to guess from: hypergeometric series, compositions, diagonals, transforms and recursions."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -53,7 +53,7 @@ def hypergeometric(
 
 
 def _baby_giant(outer: Terms, inner: Terms, p: int) -> list[int]:
-    """Brent and Kung: √n powers of the inner series, one matrix product, and Horner's rule in the last power."""
+    """Brent and Kung: √n powers of the inner series, one matrix product, and Horner's rule in the last."""
     length = len(inner)
     step = min(isqrt(length) + 1, LAZY)
     powers = np.zeros((step + 1, length))
@@ -151,9 +151,11 @@ def quadratic_recursion(
     divisor: Callable[[int], Any] = lambda n: 1,
     modulus: int | None = None,
 ) -> Terms:
-    """h = 0, 0, start, ... with divisor(n)·h[n+2] = linear(n)·h[n+1] + Σ_{i=1..n} weight(n, i)·h[i+1]·h[n−i+2].
+    """The solution h = 0, 0, start, ... of a recursion like Tutte's:
 
-    Tutte's recursion has this shape. Where a divisor has no inverse, the terms are found exactly and reduced.
+        divisor(n)·h[n+2] = linear(n)·h[n+1] + Σ_{i=1..n} weight(n, i)·h[i+1]·h[n−i+2].
+
+    Where a divisor has no inverse, the terms are found exactly and reduced.
 
     >>> quadratic_recursion(lambda n, i: i, 8)
     [0, 0, 1, 1, 3, 14, 85, 621]

@@ -172,8 +172,8 @@ def parse_series(text: str, column: str | int | None = None) -> Terms:
         width, header = len(rows[0][1]), _cells(lines[start - 1]) if start else []
         header = [""] * (lines[start - 1].text[:1] in ",;" and len(header) == width - 1) + header
         header = header if len(header) == width else []
-        wrapped = not header and column is None and (width > 2 or body[0].text.endswith(",") and width == 1)
-        if wrapped and width > 2 and len(body) > 2 and _counts_up([cells[:1] for _, cells in rows]):
+        wrapped = not header and column is None and (width > 2 or body[0].text.endswith(","))
+        if wrapped and width > 1 and len(body) > 2 and _counts_up([cells[:1] for _, cells in rows]):
             wrapped = False
         if not wrapped and (width > 1 or header or column is not None or all(len(c) == 1 for _, c in rows)):
             terms = _table(header, rows, column)
@@ -189,7 +189,7 @@ def parse_series(text: str, column: str | int | None = None) -> Terms:
 
 
 def _counts_up(firsts: list[list[str]]) -> bool:
-    """Whether most rows begin with one more than the row before, as a table's do and a wrapped list's do not."""
+    """Whether most rows begin with one more than the row before, as in a table but not a wrapped list."""
     numbers = [fmpz(c[0]) if c and re.fullmatch(r"-?\d+", c[0], re.ASCII) else None for c in firsts]
     steps = [a is not None and b == a + 1 for a, b in zip(numbers, numbers[1:], strict=False)]
     return 2 * sum(steps) > len(steps)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations_with_replacement, count, takewhile
 from math import comb
 from typing import TypeAlias
+
+import numpy as np
 
 from lib.exact import as_integer
 
@@ -23,6 +26,18 @@ def rank(exponents: Exponents) -> tuple[int, Exponents]:
 def term_rank(term: Exponents) -> tuple[tuple[int, Exponents], int]:
     """Terms are ordered by their monomial, then by the power of x or n."""
     return rank(term[1:]), term[0]
+
+
+@lru_cache(maxsize=1024)
+def _of_degree(degree: int, variables: int) -> list[Exponents]:
+    """The monomials of one total degree, least first."""
+    if variables == 1:
+        return [(degree,)]
+    choices = combinations_with_replacement(range(variables), degree)
+    return sorted(
+        (tuple(np.bincount(c, minlength=variables).tolist()) if c else (0,) * variables for c in choices),
+        key=rank,
+    )
 
 
 def require_kind(kind: str) -> None:
@@ -76,11 +91,10 @@ class Form:
 
     def monomials(self) -> list[Exponents]:
         """The exponents of each monomial, least first."""
-        m, variables = self.total_degree // self.power, range(self.order + 1)
+        m = self.total_degree // self.power
         degrees = [m] if self.homogeneous or self.kind == "recurrence" else range(m + 1)
-        chosen = (c for d in degrees for c in combinations_with_replacement(variables, d))
-        found = (tuple(self.power * c.count(i) for i in variables) for c in chosen)
-        return sorted((c for c in found if self.kind != "nonlinear_recurrence" or c[-1] < 2), key=rank)
+        found = [c for d in degrees for c in _of_degree(self.power * d, self.order + 1)]
+        return [c for c in found if self.kind != "nonlinear_recurrence" or c[-1] < 2]
 
     def contains(self, other: "Form") -> bool:
         """Whether every equation of the other form, times a monomial, has this form."""
@@ -119,21 +133,24 @@ def maximal_forms(length: int, spare: int = 10, least_degree: int = 1) -> list[F
     def degree(m: int, k: int) -> int:
         return (room - k) // comb(m + k + 1, m) - 1
 
-    return [
-        Form("ade", m, k, degree(m, k))
-        for m in takewhile(lambda m: degree(m, 1) >= least, count(2))
-        for k in takewhile(lambda k, m=m: degree(m, k) >= least, count(1))  # type: ignore[misc]
-        if degree(m, k) > max(degree(m + 1, k), degree(m, k + 1))
-    ]
+    forms = []
+    for m in takewhile(lambda m: degree(m, 1) >= least, count(2)):
+        k = 1
+        while (d := degree(m, k)) >= least:
+            if d > max(degree(m + 1, k), degree(m, k + 1)):
+                forms.append(Form("ade", m, k, d))
+            k += 1
+    return forms
 
 
-def ladder(least: int, most: int) -> Iterator[int]:
-    """Every number up to 12, then steps of a half, and `most` itself."""
+def ladder(least: int, most: int, length: int) -> Iterator[int]:
+    """Every small number, then steps of a half, and `most` itself. Short series can afford more rungs."""
+    if most < least:
+        return
     while least < most:
         yield least
-        least += 1 if least < 12 else least // 2
-    if most >= least or most > 12:
-        yield most
+        least += 1 if least < (32 if length <= 2500 else 12) else least // 2
+    yield most
 
 
 @dataclass(frozen=True)
@@ -157,14 +174,16 @@ class Bounds:
         bounded = None not in asked.get(kind, [self.order, self.total_degree])
         widest = length if bounded else min(length, WIDEST)
         if kind == "recurrence":
-            return [Form(kind, 1, order, d) for d in ladder(0, min(degree, below_p, widest // 2))]
+            return [Form(kind, 1, order, d) for d in ladder(0, min(degree, below_p, widest // 2), length)]
         styles = [True, False] if self.homogeneous is None else [self.homogeneous]
         if kind == "algebraic":
             powers = [self.power] if self.power else [1, modulus - 1] if 2 < (modulus or 0) < length else [1]
             tops = {s: min(total // s if self.total_degree else length, widest - 1) for s in powers}
-            forms = [Form(kind, s * m, 0, degree, power=s) for s in powers for m in ladder(1, tops[s])]
+            forms = [
+                Form(kind, s * m, 0, degree, power=s) for s in powers for m in ladder(1, tops[s], length)
+            ]
         elif kind == "ode":
-            orders = ladder(1, min(order, below_p, widest // 2))
+            orders = ladder(1, min(order, below_p, widest // 2), length)
             forms = [Form(kind, 1, k, degree, style) for k in orders for style in styles]
         else:
             forms = []
@@ -174,5 +193,5 @@ class Bounds:
                     top = 1
                     while top < total and replace(base, total_degree=top + 1).width <= widest:
                         top += 1
-                    forms += [replace(base, total_degree=m) for m in ladder(min(2, total), top)]
+                    forms += [replace(base, total_degree=m) for m in ladder(min(2, total), top, length)]
         return sorted((f for f in forms if f.width <= widest), key=lambda f: (f.width, f.order, f.power))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from flint import nmod_poly
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
@@ -14,6 +15,7 @@ from lib.guessing.order_basis import FAST, Floats, Integers
 
 HALF = 4096.0  # residues are split into two digits in this base
 LONGEST = 2**20  # up to this length the transform's worst rounding error is below 1/2
+SHORT = 256  # up to this length a matrix product is faster, and its sums are exact
 BATCH = 2**15  # coefficients transformed together
 
 
@@ -29,13 +31,18 @@ def balanced(values: Floats, p: int) -> Floats:
 
 
 class Multiplier:
-    """Multiplies rows of residues by one series, to its length: by floating-point FFT for a fast prime."""
+    """Multiplies rows of residues by one series, to its length; in floating point for a fast prime."""
 
     def __init__(self, series: NDArray[Any], p: int) -> None:
         self.p, self.length = p, len(series)
         self.size = fft.next_fast_len(2 * self.length, real=True)
         self.fast = p < FAST and self.length <= LONGEST
-        self.factor: Any = self._spectra(series) if self.fast else self._polynomial(series)
+        self.short = self.fast and self.length <= SHORT
+        if self.short:
+            padded = np.concatenate([np.zeros(self.length - 1), balanced(series, p)])
+            self.factor: Any = sliding_window_view(padded, self.length)[::-1].copy()
+        else:
+            self.factor = self._spectra(series) if self.fast else self._polynomial(series)
 
     def _polynomial(self, row: NDArray[Any]) -> nmod_poly:
         return nmod_poly(row.astype(np.int64).tolist(), self.p)
@@ -48,6 +55,8 @@ class Multiplier:
         return [fft.rfft(high, self.size), fft.rfft(rows - HALF * high, self.size)]
 
     def __call__(self, rows: NDArray[Any]) -> NDArray[Any]:
+        if self.short:
+            return balanced(balanced(rows, self.p) @ self.factor, self.p)
         if not self.fast:
             products = (self._polynomial(row).mul_low(self.factor, self.length) for row in rows)
             return np.array([coefficients(f, self.length) for f in products])
@@ -69,7 +78,10 @@ def derivatives(residues: Integers, order: int, p: int, euler: bool = False) -> 
 
 
 def _last(exponents: Exponents) -> int:
-    return max(i for i, c in enumerate(exponents) if c)
+    i = len(exponents) - 1
+    while i and not exponents[i]:
+        i -= 1
+    return i
 
 
 def _parent(exponents: Exponents) -> Exponents:
@@ -86,7 +98,7 @@ def products(variables: Sequence[Integers], wanted: Sequence[Exponents], p: int)
     length = len(variables[0])
     table = np.zeros((len(index), length), np.float64 if p < FAST else np.int64)
     multipliers: dict[int, Multiplier] = {}
-    levels = sorted(((sum(c), _last(c) if any(c) else 0), c) for c in index)
+    levels = sorted(((sum(c), _last(c)), c) for c in index)
     for (degree, i), group in groupby(levels, key=lambda entry: entry[0]):
         members, step = [c for _, c in group], max(1, BATCH // length)
         if degree < 2:

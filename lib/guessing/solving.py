@@ -74,7 +74,8 @@ class Ansatz:
         """The solution of least degree and then least leading term, if it leaves `spare` terms over."""
         width, length = len(self.monomials), len(residues)
         what = f"solving for {width} polynomials from {length} terms"
-        require_memory(PROCESS + (13 if p < FAST else 64) * width * length, what)
+        if (size := (13 if p < FAST else 64) * width * length) > PROCESS // 100:
+            require_memory(PROCESS + size, what)
         if width * length**2 < WORTH_CACHING:
             return self._solve(residues, p, spare)
         digest = hashlib.sha256(repr((self, spare)).encode() + residues.tobytes()).hexdigest()
