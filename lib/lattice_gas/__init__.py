@@ -1,8 +1,14 @@
-"""Lattice gases on the square lattice: monomers and dimers, and hard squares."""
+"""Lattice gases on the square lattice: monomers and dimers, hard squares, and any symmetric site tensor.
+
+A dimer or a particle weighs z. The notation and the route through rectangles follow G. Pogudin,
+"Power series expansions for the planar monomer-dimer problem".
+"""
 
 from lib.lattice_gas.dimers import confirm_dimer_series, dimer_entropy_series
+from lib.lattice_gas.finite_lattice import correction_term
 from lib.lattice_gas.legendre import entropy_bounds, legendre_transform, upper_coefficients
-from lib.lattice_gas.series import hard_square_series, partition_series
+from lib.lattice_gas.rectangles import matching_polynomial, strip_polynomials
+from lib.lattice_gas.series import corner_depths, hard_square_series, partition_series
 from lib.lattice_gas.tensors import DIMERS, HARD_SQUARES, SiteTensor
 
 __all__ = [
@@ -10,10 +16,14 @@ __all__ = [
     "HARD_SQUARES",
     "SiteTensor",
     "confirm_dimer_series",
+    "corner_depths",
+    "correction_term",
     "dimer_entropy_series",
     "entropy_bounds",
     "hard_square_series",
     "legendre_transform",
+    "matching_polynomial",
     "partition_series",
+    "strip_polynomials",
     "upper_coefficients",
 ]

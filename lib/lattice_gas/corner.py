@@ -1,13 +1,13 @@
 """Baxter's corner transfer matrices over power series in t = √z, modulo four primes.
 
-A corner C sums a quadrant, and an edge E_s a half-row that ends in a bond in state s. Each step adds a site to
-both, then keeps the states on which C² does not vanish through t^n. Elimination on pivots of least valuation
-finds them, as the singular value decomposition would over the reals.
+A corner C sums a quadrant, and an edge E_s a half-row that ends in a bond in state s. Each step adds a site
+to both, then keeps the states on which C² does not vanish through t^n. Elimination on pivots of least
+valuation finds them, as the singular value decomposition would over the reals.
 
-State i has a depth v_i: C is of size t^v_i on it. In an orthogonal basis C_ij = O(t^max(v_i, v_j)) and
-E_ij = O(t^|v_i − v_j|), and they are needed only through t^(n − max(v_i, v_j)) and t^(n − v_i − v_j). Most
-states are deep, so most entries have a few terms or none. Baxter's formula for κ is stationary in C and E,
-which turns precision t^n into z^n. These orders of magnitude are checked by computation, not proved.
+State i has a depth v_i: C is of size t^v_i on it. In an orthogonal basis the entries of C and E shrink fast
+with |v_i − v_j|, and with v = min(v_i, v_j) they are needed only through t^(n − v) and t^(n − 2v). Most
+states are deep, so most entries have few terms. Baxter's formula for κ is stationary in C and E, which turns
+precision t^n into z^n. These orders of magnitude are checked by computation, not proved.
 
 Square roots are avoided by leaving the basis unnormalised: C and E are symmetric, and a sum over a state i
 carries the weight h_i, the reciprocal of its squared length.
@@ -23,6 +23,8 @@ from numpy.typing import NDArray
 
 from lib.lattice_gas.pool import ZERO, Entries, Pool, valuation
 from lib.lattice_gas.tensors import SiteTensor
+
+LONGEST = ZERO // 4  # the highest order whose powers of t an entry can hold, with room to add two
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def _edge_loss(rows: Entries, columns: Entries) -> Entries:
 
 def _site(pool: Pool, tensor: SiteTensor) -> Entries:
     """T[up, right, down, left], with a factor t for each occupied bond."""
-    entries = [pool.entry(weight[: ZERO // 4], sum(map(bool, bonds))) for bonds, weight in tensor.items()]
+    entries = [pool.entry(weight[:LONGEST], sum(map(bool, bonds))) for bonds, weight in tensor.items()]
     return np.reshape(entries, (tensor.states,) * 4)
 
 

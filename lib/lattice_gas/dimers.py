@@ -8,9 +8,13 @@ from flint import fmpq, nmod, nmod_poly
 
 from lib import jobs
 from lib.exact import as_integer, series_log
+from lib.lattice_gas.finite_lattice import CORRECTIONS, from_rectangles
 from lib.lattice_gas.legendre import checked_series, scaled_coefficients, unscale
 from lib.lattice_gas.series import corner_job
 from lib.lattice_gas.tensors import DIMERS
+
+# In every term known, k(k − 1) 4^k a_k is an integer below 4^k. The spare prime tests that in each run.
+BITS = 2
 
 
 def _scaled(theta: nmod_poly, order: int) -> list[int]:
@@ -18,16 +22,37 @@ def _scaled(theta: nmod_poly, order: int) -> list[int]:
 
 
 def _corner_job(order: int, precision: int | None) -> jobs.Job:
-    """In every term computed, k(k − 1) 4^k a_k is an integer below 4^k; the spare prime tests that."""
-    return corner_job("dimer entropy", DIMERS, order, precision, _scaled, bits=2 * order)
+    return corner_job("dimer entropy", DIMERS, order, precision, _scaled, BITS * order)
 
 
 def dimer_entropy_series(
-    order: int, *, precision: int | None = None, executor: Executor | None = None
+    order: int,
+    method: str = "corner",
+    *,
+    precision: int | None = None,
+    corrections: int | None = None,
+    executor: Executor | None = None,
 ) -> dict[int, fmpq]:
-    """{k: a_k}"""
+    """{k: a_k} for k = 2 ... order. With a fraction p of the sites under dimers, the entropy per site is
+
+        f(p) = ½((2 ln 2 − 1)p − p ln p) − (1 − p) ln(1 − p) + Σ a_k p^k.
+
+    "corner" uses corner transfer matrices, whose truncation is checked and not proved; a `precision` above
+    the order makes it more generous. "rectangles" is the paper's route, which doubles in cost every two
+    orders. It takes five fitted `corrections` by default; with none it rests on Theorem 1 alone.
+
+    >>> dimer_entropy_series(5)
+    {2: 1/16, 3: 1/192, 4: 7/1536, 5: 41/10240}
+    """
     order = as_integer(order, "the order", minimum=0)
-    return unscale(jobs.run(_corner_job(order, precision), executor))
+    if method not in ("corner", "rectangles"):
+        raise ValueError(f"the method must be 'corner' or 'rectangles', not {method!r}")
+    if (corrections if method == "corner" else precision) is not None:
+        raise ValueError("precision goes with the method 'corner', and corrections with 'rectangles'")
+    if method == "corner":
+        return unscale(jobs.run(_corner_job(order, precision), executor))
+    count = len(CORRECTIONS) if corrections is None else corrections
+    return unscale(from_rectangles(order, count, BITS * order, executor))
 
 
 def confirm_dimer_series(

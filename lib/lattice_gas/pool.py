@@ -31,7 +31,7 @@ from lib.exact.lanes import (
     splat,
     store,
 )
-from lib.jobs import UnluckyPrime
+from lib.jobs import UnluckyPrime, require_memory
 
 Entries: TypeAlias = NDArray[np.int64]
 
@@ -60,7 +60,7 @@ def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 @kernel
 def _add_product(high: Lanes, low: Lanes, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
-    """high + low + ab exactly, for high near OFFSET: high takes ab to a multiple of 2^46, and low the rest."""
+    """high + low + ab exactly, for high near OFFSET: high takes a multiple of 2^46, and low the rest."""
     higher = _fma(a, b, high)
     return higher, low + _fma(a, b, high - higher)
 
@@ -208,7 +208,7 @@ def _spread(values: ArrayLike, shape: tuple[int, ...]) -> Entries:
 
 
 class Pool:
-    """The coefficients of a family of entries, modulo four primes below 2^46. It only ever grows.
+    """The coefficients of a family of entries, modulo four primes below 2^46.
 
     `tops` is the last power of t wanted, for all entries or for each; where it is negative the result is 0.
 
@@ -225,6 +225,7 @@ class Pool:
         self.rows, self.used = empty(capacity), 0
 
     def _grow(self) -> None:
+        require_memory(3 * self.rows.nbytes, "this corner transfer matrix")
         rows = empty(2 * len(self.rows) + ZERO)
         rows[: self.used] = self.rows[: self.used]
         self.rows = rows

@@ -11,8 +11,8 @@ from flint import fmpz, nmod_poly
 from lib import jobs
 from lib.exact import as_integer, series_exp, series_log
 from lib.exact.lanes import LANES
-from lib.lattice_gas.corner import kappa_modulo
-from lib.lattice_gas.pool import PRIMES
+from lib.lattice_gas.corner import LONGEST, environment, kappa_modulo
+from lib.lattice_gas.pool import PRIMES, Pool
 from lib.lattice_gas.tensors import HARD_SQUARES, SiteTensor
 
 HARD_SQUARE_BITS = 3.07  # for each order: the nearest singularity is at z = −0.1193
@@ -40,6 +40,8 @@ def corner_job(
     key = f"{name} to order {fmpz(order)}" + (f" at precision {fmpz(precision)}" if precision > order else "")
     memory = 80 * n * size**2
     jobs.require_memory(memory, key)
+    if precision >= LONGEST:
+        raise jobs.TooLargeError(f"{key} is beyond the limit of {LONGEST - 1} orders")
     residues = partial(_residues, tensor, order, precision, transform)
     seconds = 3e-3 * n + 4.2e-8 * n * size**3
     return jobs.Job(key, residues, order + 1, bits, PRIMES, LANES, seconds, memory)
@@ -54,6 +56,27 @@ def _square_root(kappa: nmod_poly, order: int) -> list[int]:
     return _coefficients(series_exp(series_log(kappa, order + 1) * half, order + 1), order)
 
 
+def _tensor_job(tensor: SiteTensor, order: int, precision: int | None) -> jobs.Job:
+    """The job for κ itself, with a guess at the size of its coefficients."""
+    if not isinstance(tensor, SiteTensor):
+        raise TypeError(f"the tensor must be a SiteTensor, not {type(tensor).__name__}")
+    order = as_integer(order, "the order", minimum=0)
+    bits = order * (2 * sum(abs(c) for _, weight in tensor.items() for c in weight)).bit_length() + 1
+    return corner_job(f"series of {tensor!r}", tensor, order, precision, _coefficients, bits)
+
+
+def corner_depths(tensor: SiteTensor, order: int) -> list[int]:
+    """The lowest power of z in each eigenvalue of the corner transfer matrix that matters through z^order.
+
+    >>> from lib.lattice_gas import DIMERS
+    >>> corner_depths(DIMERS, 16)
+    [0, 1, 3, 4]
+    """
+    job = _tensor_job(tensor, order, None)
+    depths = environment(Pool(job.primes.first(LANES)), tensor, job.length - 1).depths
+    return [int(depth) // 2 for depth in depths]
+
+
 def partition_series(
     tensor: SiteTensor, order: int, *, precision: int | None = None, executor: Executor | None = None
 ) -> list[fmpz]:
@@ -66,11 +89,7 @@ def partition_series(
     >>> partition_series(DIMERS, 5)
     [1, 2, -5, 26, -172, 1288]
     """
-    if not isinstance(tensor, SiteTensor):
-        raise TypeError(f"the tensor must be a SiteTensor, not {type(tensor).__name__}")
-    order = as_integer(order, "the order", minimum=0)
-    bits = order * (2 * sum(abs(c) for _, weight in tensor.items() for c in weight)).bit_length() + 1
-    job = corner_job(f"series of {tensor!r}", tensor, order, precision, _coefficients, bits)
+    job = _tensor_job(tensor, order, precision)
     for _ in range(DOUBLINGS):
         try:
             return jobs.run(job, executor)

@@ -1,0 +1,43 @@
+"""`exact-lattice dimers`."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from lib.cli.common import NUMBERS, Out, Scheduler, Workers, emit, executor_for
+
+commands = Typer()
+
+HEADER = [
+    "# The monomer-dimer entropy per site of the square lattice, where dimers cover a fraction p:\n",
+    "# f(p) = ((2 ln 2 - 1) p - p ln p)/2 - (1 - p) ln(1 - p) + sum of a_k p^k.\n",
+]
+
+
+@commands.command(context_settings=NUMBERS)
+def dimers(
+    order: Annotated[int, Argument(help="The last k.")],
+    method: Annotated[str, Option(help='"corner", or "rectangles" for the paper\'s route.')] = "corner",
+    confirm: Annotated[bool, Option("--confirm", help="Check by a more generous truncation.")] = False,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """The exact series of the monomer-dimer entropy, as lines "k a_k"."""
+    from lib import lattice_gas
+
+    made = (
+        f"exact-lattice dimers {order}"
+        + f" --method {method}" * (method != "corner")
+        + " --confirm" * confirm
+    )
+    lines = [*HEADER, f"# Made by: {made}\n"]
+    with executor_for(workers, scheduler) as executor:
+        a = lattice_gas.dimer_entropy_series(order, method, executor=executor)
+        if confirm:
+            primes = lattice_gas.confirm_dimer_series(a, executor=executor)
+            lines += [
+                "# Confirmed by a run with a more generous truncation, modulo the spare primes\n",
+                f"# {', '.join(map(str, primes))}.\n",
+            ]
+    emit([*lines, "# k a_k\n", *(f"{k} {x}\n" for k, x in a.items())], out)

@@ -1,0 +1,18 @@
+import pytest
+
+from lib import guessing, lattice_gas
+
+
+def test_series(command, tmp_path):
+    command("dimers", 12, "--confirm", "--out", "a.txt")
+    terms = guessing.read_series(tmp_path / "a.txt")
+    assert dict(enumerate(terms, terms.first)) == lattice_gas.dimer_entropy_series(12)
+    assert "# Confirmed" in (tmp_path / "a.txt").read_text()
+    assert command("dimers", 3, "--method", "rectangles").endswith("# k a_k\n2 1/16\n3 1/192\n")
+
+
+@pytest.mark.parametrize(
+    "arguments, message", [("-4", "at least 0"), ("2.5", "valid int"), ("10000", "needs about")]
+)
+def test_bad_input(command, arguments, message):
+    assert message in command("dimers", *arguments.split(), fails=True)
