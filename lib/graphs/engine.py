@@ -1,0 +1,118 @@
+"""The Tutte polynomial of any graph as a product over its blocks, each by the method that suits it."""
+
+import math
+import time
+from collections import Counter
+from concurrent.futures import Executor
+from typing import Any
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx, fmpz_poly
+
+from lib import jobs
+from lib.graphs.blocks import Numbered, peel, split
+from lib.graphs.problem import Problem
+from lib.jobs.cache import Store, pack_integers, unpack_integers
+
+METHODS = ("auto", "sweep", "subsets")
+XY = fmpz_mpoly_ctx.get(("x", "y"), "lex")
+WORTH_KEEPING = 0.25  # seconds
+SMALL = 0.005  # seconds; a sum over subsets as quick as this is not worth planning a sweep against
+
+
+def _substitute(table: list[int], stride: int, problem: Problem) -> list[int]:
+    """The answer to a problem from the coefficients of T(x, y), or of T(x, 0) with a stride of 1."""
+    _, x, y = problem
+    rows: list[Any] = [table[start : start + stride] for start in range(0, len(table), stride)]
+    if y is not None:
+        rows = [[fmpz_poly(row)(y)] for row in rows]
+    if x is not None:
+        rows = [[fmpq_poly(list(column))(x) for column in zip(*rows, strict=True)]]
+    scale = problem.scale
+    return [int(value * scale) for row in rows for value in row]
+
+
+def _by_subsets(problem: Problem, executor: Executor | None) -> list[int]:
+    from lib.graphs import subsets
+
+    method = subsets.chromatic if problem.pruned else subsets.tutte
+    table = method(problem.block, executor)
+    if problem.x is None and (problem.y is None or problem.pruned):
+        return table
+    return _substitute(table, 1 if problem.pruned else problem.block.nullity + 1, problem)
+
+
+def _solve(problem: Problem, method: str, search: bool, executor: Executor | None) -> list[int]:
+    """A sweep is tried first, and given up once it has cost a third of the sum over subsets."""
+    from lib.graphs import subsets, sweep  # numba loads only where there is work to do
+
+    block, pruned = problem.block, problem.pruned
+    rival = subsets.seconds(block, pruned) if method != "sweep" else math.inf
+    if rival < SMALL:
+        return _by_subsets(problem, executor)
+    if method == "subsets":
+        if rival == math.inf:
+            most = subsets.MOST_VERTICES[pruned]
+            raise jobs.TooLargeError(
+                f"the sum over subsets allows blocks of {most} vertices, not {block.size}"
+            )
+        jobs.require_memory(subsets.memory(block, pruned), f"the sum over subsets of {block.size} vertices")
+        return _by_subsets(problem, executor)
+    if rival < math.inf and subsets.memory(block, pruned) > jobs.memory_budget():
+        rival = math.inf
+
+    store, start = Store(problem.key, enabled=method == "auto"), time.perf_counter()
+    if (payload := store.read("answer")) is not None:
+        return [int(value) for value in unpack_integers(payload)]
+    try:
+        record = sweep.race(problem, search, rival / 3)
+    except jobs.TooLargeError:
+        if rival == math.inf:
+            raise
+        record = None
+    answer = sweep.solve(record, executor) if record else _by_subsets(problem, executor)
+    if time.perf_counter() - start > WORTH_KEEPING:
+        store.write("answer", pack_integers(answer))
+    return answer
+
+
+def _product(factors: list[Any]) -> Any:
+    """The product of a list that is not empty, with the operands kept of like size."""
+    half = len(factors) // 2
+    return _product(factors[:half]) * _product(factors[half:]) if half else factors[0]
+
+
+def tutte(
+    graph: Numbered, x: fmpq | None, y: fmpq | None, method: str, search: bool, executor: Executor | None
+) -> tuple[Any, int]:
+    """T(x, y) and the number of components.
+
+    T is an fmpz_mpoly if both x and y are None, and otherwise an fmpq_poly in the one that is, if any.
+    """
+    if method not in METHODS:
+        raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    both = x is None and y is None
+    variables: Any = XY.gens() if both else [fmpq_poly([0, 1] if z is None else [z]) for z in (x, y)]
+    big_x, big_y = variables
+    blocks, components = split(graph.simple() if y == 0 else graph)
+    factors = [big_y ** sum(u == v for u, v in graph.edges)]
+    if factors[0] == 0:
+        return factors[0], components
+    for block, count in blocks.items():
+        if y == 0 and method == "auto" and block.size > 12:
+            block, degrees = peel(block)
+            factors += [(big_x + d - 1) ** (times * count) for d, times in Counter(degrees).items()]
+        if block.size == 2:
+            bundle = len(block.edges)
+            powers = (
+                XY.from_dict({(0, j): 1 for j in range(bundle)}) if both else fmpq_poly([1] * bundle)(big_y)
+            )
+            factors.append((big_x - 1 + powers) ** count)
+            continue
+        problem = Problem(block, x, y)
+        answer = _solve(problem, method, search, executor)
+        if both:
+            stride = problem.stride
+            factors.append(XY.from_dict({divmod(i, stride): c for i, c in enumerate(answer) if c}) ** count)
+        else:
+            factors.append((fmpq_poly(answer) / fmpz(problem.scale)) ** count)
+    return _product(factors), components

@@ -1,0 +1,79 @@
+"""What is asked of one block: its Tutte polynomial, with x, y or both perhaps fixed at numbers."""
+
+import hashlib
+import math
+from concurrent.futures import Executor
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from lib import jobs
+from lib.exact import PrimeFamily
+from lib.graphs.blocks import Numbered
+
+QUICK = 0.05  # seconds of work below which the job runner would cost more than it gives
+
+
+class Problem(NamedTuple):
+    """T(x, y) of a block, where None stands for a variable.
+
+    The answer is a list of integers: `scale` times the coefficient of x^i y^j is at i·stride + j.
+    """
+
+    block: Numbered
+    x: fmpq | None
+    y: fmpq | None
+
+    @property
+    def pruned(self) -> bool:
+        """Whether y = 0, as for colourings. The block must then have no parallel edges."""
+        return self.y == 0
+
+    @property
+    def stride(self) -> int:
+        return self.block.nullity + 1 if self.y is None else 1
+
+    @property
+    def length(self) -> int:
+        return self.stride * (self.block.size if self.x is None else 1)
+
+    def _fixed(self) -> list[tuple[fmpq, int]]:
+        degrees = (self.x, self.block.size - 1), (self.y, self.block.nullity)
+        return [(value, degree) for value, degree in degrees if value is not None]
+
+    @property
+    def scale(self) -> fmpz:
+        return math.prod((value.q**degree for value, degree in self._fixed()), start=fmpz(1))
+
+    @property
+    def extra_bits(self) -> float:
+        """By how many bits the answer may exceed the sum of the coefficients of T."""
+        return sum(degree * math.log2(int(max(abs(value.p), value.q))) for value, degree in self._fixed())
+
+    @property
+    def key(self) -> str:
+        """The name in the cache and on progress bars."""
+        digest = hashlib.sha256(repr(self).encode()).hexdigest()[:32]
+        return f"{'Chromatic' if self.pruned else 'Tutte'} polynomial, {self.block.size} vertices, {digest}"
+
+
+@lru_cache(maxsize=256)
+def _basis(family: PrimeFamily, count: int) -> tuple[list[int], int, list[int]]:
+    primes = family.first(count)
+    modulus = math.prod(primes)
+    return primes, modulus, [modulus // p * pow(modulus // p, -1, p) for p in primes]
+
+
+def run(job: jobs.Job, executor: Executor | None) -> list[int]:
+    """The job's integers. A quick job is done on the spot, on its proved bound alone, with no spare prime."""
+    count = (job.bits + 1) // (job.primes.bits - 1) + 1
+    if count * job.seconds < QUICK and count < 64:
+        primes, modulus, basis = _basis(job.primes, count)
+        try:
+            rows = np.asarray(job.residues(primes)).astype(object)
+            return ((np.dot(np.array(basis, object), rows) + modulus // 2) % modulus - modulus // 2).tolist()
+        except jobs.UnluckyPrime:
+            pass
+    return [int(value) for value in jobs.run(job, executor)]
