@@ -107,7 +107,9 @@ class Cyclotomic:
         if k < 0:
             if not self:
                 raise ZeroDivisionError("division by zero")
-            base = base.xgcd(modulus)[1]
+            other = 2 * self._mean() - base  # the conjugate, if the number is quadratic
+            norm = base * other % modulus
+            base = other / norm[0] if norm.degree() == 0 else base.xgcd(modulus)[1]
         result = fmpq_poly([1])
         for bit in f"{abs(k):b}":
             if 2 * max(result.numer().height_bits(), result.denom().bit_length()) > MAX_BITS:
@@ -175,9 +177,11 @@ class Cyclotomic:
 
     def minimal_polynomial(self) -> fmpz_poly:
         """The irreducible integer polynomial with this root."""
-        conjugates = {self.conjugate(k).polynomial.str(): self.conjugate(k) for k in units(self.order)}
-        coefficients = [as_cyclotomic(1)]
-        for root in conjugates.values():
+        number, field = self.reduced(), NumberField.of([self])
+        coefficients, seen = [as_cyclotomic(1)], set[int]()
+        for k in (k for k in units(number.order) if k not in seen):
+            root = number.conjugate(k)
+            seen.update(h * k % number.order for h in field.fixing)
             coefficients = [a - root * b for a, b in zip([0, *coefficients], [*coefficients, 0], strict=True)]
         return fmpq_poly([c.rational() for c in coefficients]).numer()
 
@@ -368,7 +372,16 @@ class NumberField:
         """The smallest field that holds these numbers."""
         numbers = [as_cyclotomic(value).reduced() for value in values]
         n = math.lcm(*(number.order for number in numbers))
-        return cls(n, tuple(k for k in units(n) if all(x.order == 1 or x.conjugate(k) == x for x in numbers)))
+        fixing, moving = {1}, set[int]()
+        for k in units(n):  # one test settles a whole coset of the subgroup found so far
+            if k in fixing or k in moving:
+                continue
+            if all(x.order == 1 or x.conjugate(k) == x for x in numbers):
+                while (larger := fixing | {h * k % n for h in fixing}) != fixing:
+                    fixing, k = larger, k * k % n
+            else:
+                moving |= {h * k % n for h in fixing}
+        return cls(n, tuple(sorted(fixing)))
 
     @property
     def degree(self) -> int:

@@ -44,7 +44,7 @@ def as_latex(factors: Factors, power: Fraction, constant: Cyclotomic) -> str:
     found = _brackets(factors, lambda p: raised(rf"\omega_{{{p.denominator}}}", p.numerator))
     found = [(rf"\{{{name[1:-1]}\}}" if name[0] == "{" else name, k) for name, k in found]
     above, below = ("".join(raised(name, sign * k) for name, k in found if sign * k > 0) for sign in (1, -1))
-    rest = raised("x", power) + (rf"\,\dfrac{{{above or 1}}}{{{below}}}" if below else above)
+    rest = raised("x", power) + (rf"\dfrac{{{above or 1}}}{{{below}}}" if below else above)
     number = sympy.together(constant.as_sympy())
     front = rf"\left({sympy.latex(number)}\right)" if number.is_Add else sympy.latex(number)
     return front[:-1] + rest if rest and front in ("1", "-1") else rf"{front}\,{rest}"

@@ -9,7 +9,7 @@ import sympy as sp
 from lib.jobs import TooLargeError
 from lib.modular import Cusp, NotModularError, Product, brackets, cusps, eta, index
 
-PERIODS = [2, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 20, 21, 25, 36]
+PERIODS = [2, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 20, 21, 25, 36, 49, 60, 72, 91, 100]
 
 
 @pytest.mark.parametrize("n", range(1, 37))

@@ -1,5 +1,6 @@
 import dataclasses
 import math
+import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -99,6 +100,18 @@ def test_random_products_against_their_values(seed, random_product):
         terms = {point: int(c.rational()) for point, c in found.coefficients.items()}
         content, factors = fmpz_mpoly_ctx.get(("f", "g")).from_dict(terms).factor()
         assert abs(content) == 1 and [k for _, k in factors] == [1]
+
+
+@pytest.mark.parametrize("n", [28, 36, 45, 50, 54, 64, 72, 81, 100])
+def test_random_eta_quotients_of_high_level(n):
+    rng, pair = random.Random(n), []
+    while len(pair) < 2:
+        a, b, c, d = rng.choices(sp.divisors(n), k=4)
+        h = eta(n) / eta(a) * (eta(b) / eta(c)) ** (d % 2)
+        h **= h.power.denominator
+        if h.level() == n and h not in pair and 0 < h.valence() <= 7 * sp.totient(n):
+            pair.append(h)
+    assert_holds(relation(*pair), *pair)
 
 
 @pytest.mark.parametrize(
