@@ -44,7 +44,7 @@ class Approximant:
         """The non-zero roots of the leading polynomial, nearest first."""
         head, found = self.polynomials[-1], []
         with ctx.workprec(BITS):
-            roots = head.complex_roots()
+            roots: Any = head.complex_roots()
         for root, multiplicity in roots:
             if root.is_zero():
                 continue

@@ -48,18 +48,19 @@ def value(polynomial: Polynomial, f: Any, length: int, modulus: int | None) -> A
     variables = [g.truncate(length) for g in variables]
 
     def horner(terms: list[tuple[int, ...]], i: int) -> Any:
-        if i == 0:
+        if i > len(variables):
             small = {term[0]: polynomial[term] for term in terms if term[0] < length}
             return as_polynomial([small.get(a, 0) for a in range(max(small, default=0) + 1)], modulus)
         groups = {c: list(group) for c, group in groupby(terms, key=lambda term: term[i])}
-        step = gcd(*groups) or 1
+        if (step := gcd(*groups)) == 0:
+            return horner(terms, i + 1)
         base = variables[i - 1] if step == 1 else _power(variables[i - 1], step, length)
         result = total
         for c in range(max(groups), -1, -step):
-            result = result.mul_low(base, length) + (horner(groups[c], i - 1) if c in groups else 0)
+            result = result.mul_low(base, length) + (horner(groups[c], i + 1) if c in groups else 0)
         return result
 
-    return horner(sorted(polynomial, key=lambda term: term[::-1]), len(variables))
+    return horner(sorted(polynomial, key=lambda term: term[1:]), 1)
 
 
 def _power(f: Any, exponent: int, length: int) -> Any:
@@ -85,7 +86,7 @@ class Linearisation:
         k = order_of(polynomial)
         self.modulus, self.partials = modulus, [partial(polynomial, j) for j in range(k + 1)]
         self.delay: int | None = None
-        length, most = 8, len(terms) - k
+        length, most = 4 + k, len(terms) - k
         while self.delay is None:
             length = min(2 * length, most)
             f = as_polynomial(terms[: length + k], modulus)

@@ -24,7 +24,7 @@ def _length(length: Any, modulus: int | None) -> int:
 
 def hypergeometric(
     upper: Iterable[Any], lower: Iterable[Any], length: int, scale: Any = 1, modulus: int | None = None
-) -> Terms:
+) -> list[Any]:
     """The first terms of pFq(upper; lower; scale·x).
 
     >>> hypergeometric([fmpq(1, 2), fmpq(1, 2)], [1], 5, scale=16)
@@ -45,7 +45,7 @@ def hypergeometric(
     term: Any = fmpq(1)
     if modulus and all(ratio.q.gcd(modulus) == 1 for ratio in ratios):
         term = nmod(1, modulus)
-    found = Terms(as_terms([term], modulus))
+    found = list(as_terms([term], modulus))
     for ratio in ratios:
         term *= ratio
         found += as_terms([term], modulus)
@@ -67,7 +67,7 @@ def _baby_giant(outer: Terms, inner: Terms, p: int) -> list[int]:
     return [int(a) % p for a in total[0]]
 
 
-def compose(outer: Iterable[Any], inner: Iterable[Any], modulus: int | None = None) -> Terms:
+def compose(outer: Iterable[Any], inner: Iterable[Any], modulus: int | None = None) -> list[Any]:
     """outer(inner(x)), to the length of the shorter. The inner series has no constant term.
 
     >>> compose([1, 1, 1, 1, 1, 1], [0, 1, 1, 0, 0, 0])
@@ -82,20 +82,19 @@ def compose(outer: Iterable[Any], inner: Iterable[Any], modulus: int | None = No
     if g and g[0] != 0:
         raise ValueError(f"the inner series must have constant term 0, not {g[0]}")
     if length < 2:
-        return f
+        return list(f)
     if modulus and modulus < FAST:
-        return Terms(_baby_giant(f, g, modulus))
+        return _baby_giant(f, g, modulus)
     a, b = as_polynomial(f, modulus), as_polynomial(g, modulus)
     if modulus:
-        return Terms(
-            coefficients(a.compose_mod(b, as_polynomial([1], modulus).left_shift(length)), length).tolist()
-        )
+        cut = as_polynomial([1], modulus).left_shift(length)
+        return coefficients(a.compose_mod(b, cut), length).tolist()
     with series_precision(length):
         found = fmpq_series(a, prec=length)(fmpq_series(b, prec=length))
-    return Terms(plain(found[n]) for n in range(length))
+    return [plain(found[n]) for n in range(length)]
 
 
-def diagonal(function: Any, length: int, modulus: int | None = None) -> Terms:
+def diagonal(function: Any, length: int, modulus: int | None = None) -> list[Any]:
     """The coefficients of (xy···)^n in a rational function, given as a sympy expression.
 
     >>> from sympy.abc import x, y
@@ -127,10 +126,10 @@ def diagonal(function: Any, length: int, modulus: int | None = None) -> Terms:
             box[tuple(inside)] -= box[tuple(inside - step)] * np.array(c, object)
         if modulus:
             box[tuple(front)] %= modulus
-    return as_terms([box[(n,) * len(symbols)] for n in range(size)], modulus)
+    return list(as_terms([box[(n,) * len(symbols)] for n in range(size)], modulus))
 
 
-def borel(terms: Iterable[Any], inverse: bool = False, modulus: int | None = None) -> Terms:
+def borel(terms: Iterable[Any], inverse: bool = False, modulus: int | None = None) -> list[Any]:
     """The Borel transform a(n)/n!, or the inverse one a(n)·n!.
 
     >>> borel([1, 1, 1, 1])
@@ -139,7 +138,8 @@ def borel(terms: Iterable[Any], inverse: bool = False, modulus: int | None = Non
     modulus = as_modulus(modulus)
     given = as_terms(terms, modulus)
     _length(as_integer(given.first, "the first index", minimum=0) + len(given), modulus)
-    return with_factorials(given, 1 if inverse else -1, modulus)
+    found = with_factorials(given, 1 if inverse else -1, modulus)
+    return found if found.first else list(found)
 
 
 def quadratic_recursion(
@@ -150,7 +150,7 @@ def quadratic_recursion(
     linear: Callable[[int], Any] = lambda n: 0,
     divisor: Callable[[int], Any] = lambda n: 1,
     modulus: int | None = None,
-) -> Terms:
+) -> list[Any]:
     """The solution h = 0, 0, start, ... of a recursion like Tutte's:
 
         divisor(n)·h[n+2] = linear(n)·h[n+1] + Σ_{i=1..n} weight(n, i)·h[i+1]·h[n−i+2].
@@ -166,7 +166,7 @@ def quadratic_recursion(
     def number(value: Any) -> Any:
         return value if type(value) is int else plain(as_rational(value, "a coefficient of the recursion"))
 
-    def run(one: Any) -> Terms:
+    def run(one: Any) -> list[Any]:
         h = [0, 0, one * number(start)]
         for n in steps:
             total = number(linear(n)) * h[n + 1]
@@ -175,7 +175,7 @@ def quadratic_recursion(
                 total += h[i + 1] * h[n - i + 2] * both
             found = one * total / number(divisor(n))
             h.append(plain(found) if isinstance(found, fmpq) else found)
-        return as_terms(h[:length], modulus)
+        return list(as_terms(h[:length], modulus))
 
     if zero := next((n for n in steps if divisor(n) == 0), None):
         raise ValueError(f"the divisor vanishes at n = {zero}")

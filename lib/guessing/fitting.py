@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial, reduce
+from functools import reduce
 from math import comb
 from typing import Any
 
@@ -66,10 +66,11 @@ def _from_euler(polynomial: Polynomial, modulus: int | None) -> Polynomial:
     """The recurrence of Σ c x^i θ^j F = a polynomial, without a common factor that it can do without."""
     terms = [(t[0], t.index(1, 1) - 1, c) for t, c in polynomial.items() if any(t[1:])]
     low, high = min(i for i, _, _ in terms), max(i for i, _, _ in terms)
-    ring: Any = partial(lambda p, c: nmod_poly(c, p), modulus) if modulus else fmpz_poly
+    ring: Any = (lambda c: nmod_poly(c, modulus)) if modulus else fmpz_poly
     factors = [ring([])] * (high - low + 1)
     for i, j, c in terms:
         factors[high - i] += c * ring([high - i, 1]) ** j
+    # Modulo a small prime a factor vanishes again every p terms, where the rest need not hold.
     common = reduce(lambda f, g: f.gcd(g), factors) if not modulus or modulus > 2**16 else ring([1])
     return {
         (a, *(int(i == j) for j in range(len(factors)))): int(c)
@@ -188,9 +189,8 @@ def _later_solver(
 def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
     """The least equation of this form if it convinces, and the largest part of the form that is excluded."""
     if form.kind == "nonlinear_recurrence":
-        room = min(2 * (view.length - form.order) // 3, max(DENSE, form.width))
-        if form.degree < view.length:
-            room = 2 * (view.length - form.order) // 3
+        room = 2 * (view.length - form.order) // 3
+        room = room if form.degree < view.length else min(room, max(DENSE, form.width))
         if room < form.width:
             return None, None
         form = replace(form, degree=min(form.degree, room // form.width - 1, (view.modulus or room) - 1))
@@ -203,13 +203,11 @@ def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
             break
         if not view.modulus:
             # What does not convince modulo p is dropped before the lift, which could be very long for it.
-            image = replace(view, terms=Terms(view.residues(p).tolist()), modulus=p, skipped=0, stride=1)
-            image = replace(image, exponential=False, source=None, spare=min(view.fewest, 4), _residues={})
-            if not _finished(image, form, polynomial, used, p) and image.residues(p).any():
+            image = View(Terms(view.residues(p).tolist()), p, spare=min(view.fewest, 2))
+            if any(image.terms) and not _finished(image, form, polynomial, used, p):
                 break
-            if (
-                polynomial := lifted(polynomial, p, primes, _later_solver(view, form, polynomial, p))
-            ) is None:
+            polynomial = lifted(polynomial, p, primes, _later_solver(view, form, polynomial, p))
+            if polynomial is None:
                 continue
         equation = _finished(view, form, polynomial, used, p)
         break

@@ -177,7 +177,8 @@ class Bounds:
             return [Form(kind, 1, order, d) for d in ladder(0, min(degree, below_p, widest // 2), length)]
         styles = [True, False] if self.homogeneous is None else [self.homogeneous]
         if kind == "algebraic":
-            powers = [self.power] if self.power else [1, modulus - 1] if 2 < (modulus or 0) < length else [1]
+            small = modulus is not None and 2 < modulus < length
+            powers = [self.power] if self.power else [1, modulus - 1] if modulus and small else [1]
             tops = {s: min(total // s if self.total_degree else length, widest - 1) for s in powers}
             forms = [
                 Form(kind, s * m, 0, degree, power=s) for s in powers for m in ladder(1, tops[s], length)

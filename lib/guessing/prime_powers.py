@@ -11,10 +11,9 @@ from flint import nmod_poly
 
 from lib.guessing import differential
 from lib.guessing.equations import Equation, normalised
-from lib.guessing.forms import Form, Polynomial
+from lib.guessing.forms import Bounds, Form, Polynomial
 from lib.guessing.monomials import coefficients
 from lib.guessing.order_basis import Integers
-from lib.guessing.terms import Terms
 from lib.guessing.views import View
 
 UNKNOWNS = 400  # unless the caller bounds the degree
@@ -40,58 +39,52 @@ def primitive_relation(rows: Integers, p: int, modulus: int) -> list[int] | None
     return table[waiting[0], length:].tolist() if waiting else None
 
 
-def _relation(values: list[int], form: Form, p: int, modulus: int) -> Polynomial | None:
-    length, f = len(values), nmod_poly(values, modulus)
-    powers = {
-        c: coefficients(f.pow_trunc(c, length), length) if c else np.arange(length) == 0
-        for (c,) in form.monomials()
-    }
+def _relation(view: View, form: Form, p: int) -> tuple[Polynomial, int] | None:
+    """An equation of this form with a unit coefficient, and the number of terms that it was found from."""
+    assert view.modulus
+    f, length = nmod_poly(view.chosen, view.modulus), form.unknowns + view.needed
+    powers = {c: coefficients(f.pow_trunc(c, view.length), view.length) for (c,) in form.monomials()[1:]}
+    powers = {0: coefficients(nmod_poly([1], view.modulus), view.length)} | powers
     terms = [(a, c) for c in powers for a in range(form.degree + 1)]
-    rows = np.array([np.concatenate([np.zeros(a, np.int64), powers[c][: length - a]]) for a, c in terms])
-    found = primitive_relation(rows, p, modulus)
-    return found and {term: int(c) for term, c in zip(terms, found, strict=True) if c} or None
+    rows = np.array([np.pad(powers[c], (a, 0))[: view.length] for a, c in terms])
+    while found := primitive_relation(rows[:, :length], p, view.modulus):
+        polynomial: Polynomial = {term: int(c) for term, c in zip(terms, found, strict=True) if c}
+        error = coefficients(differential.value(polynomial, f, view.length, view.modulus), view.length)
+        if not error.any():
+            return polynomial, min(length, view.length)
+        length = max(int(np.flatnonzero(error)[0]) + 1, length * 5 // 4)
+    return None
 
 
-def lift_equation(
-    base: Equation, terms: Terms, modulus: int, bounds: Form, bounded: bool
-) -> tuple[Equation | None, list[Form]]:
-    """From the equation modulo p, the least one modulo p^r; and the forms excluded on the way."""
+def _least_degree(view: View, form: Form, p: int, degree: int) -> tuple[int, tuple[Polynomial, int] | None]:
+    """The highest degree in x that is excluded, and the relation just above it. Doubles, then bisects."""
+    low, high, best = -1, form.degree + 1, None
+    while low + 1 < high:
+        if found := _relation(view, replace(form, degree=degree), p):
+            high, best = degree, found
+        else:
+            low = degree
+        degree = (low + high) // 2 if best else min(form.degree, 2 * degree + 1)
+    return low, best
+
+
+def lift_equation(base: Equation, view: View, bounds: Bounds) -> tuple[Equation | None, list[Form]]:
+    """From the equation modulo p, the least one modulo the view's p^r; and the forms excluded on the way."""
     assert base.modulus
-    p, excluded = base.modulus, []
-    zeros = next(i for i, a in enumerate(terms) if a)
-    view = View(
-        terms, modulus, skipped=-terms.first if 0 <= terms.first + zeros < 8 and terms.first >= 0 else zeros
-    )
-    values = view.chosen
-    room = (view.length - 3 * view.needed) // 2
-    for m in range(base.total_degree, bounds.total_degree + 1):
-        if m % bounds.power:
-            continue
-        form = replace(bounds, total_degree=m, series=view.name(False))
-        most = min(bounds.degree, (room if bounded else min(room, UNKNOWNS)) // form.width - 1)
+    power, room, excluded = bounds.power or 1, view.length - 2 * view.needed, []
+    room = min(room, UNKNOWNS) if bounds.degree is None else room
+    for m in range(base.total_degree, (bounds.total_degree or view.length) + 1, power):
+        most = min(room // (m // power + 1) - 1, room if bounds.degree is None else bounds.degree)
         if most < 0:
             break
-        degree, used, low, high, found = min(most, base.degree), 0, -1, most, None
-        while low < most and (found is None or low + 1 < high):  # double the degree, then bisect
-            trial = replace(form, degree=degree)
-            length = min(view.length, 2 * trial.unknowns + view.needed)
-            while (attempt := _relation(values[:length], trial, p, modulus)) and length < view.length:
-                if differential.value(attempt, nmod_poly(values, modulus), view.length, modulus).is_zero():
-                    break
-                length = min(view.length, 2 * length)
-            if attempt:
-                found, high, used = attempt, degree, length
-            else:
-                low = degree
-            degree = (low + high) // 2 if found else min(most, 2 * degree + 1)
+        form = Form("algebraic", m, 0, most, power=power, series=view.name(recurrence=False))
+        low, found = _least_degree(view, form, base.modulus, min(most, base.degree))
         excluded += [replace(form, degree=low)] if low >= 0 else []
+        if found and view.convinces(list(range(found[1], view.length)), view.modulus or 0):
+            polynomial = normalised(differential.substituted(found[0], view.valuation), view.modulus)
+            terms, used = view.terms, view.used_terms(found[1])
+            evidence = used, len(terms) - used, len(terms)
+            return Equation("algebraic", polynomial, view.modulus, False, None, terms, *evidence), excluded
         if found:
-            if not view.convinces(list(range(used, view.length)), modulus):
-                break
-            polynomial = normalised(differential.substituted(found, view.valuation), modulus)
-            used = view.used_terms(used)
-            spare = len(terms) - used
-            return Equation(
-                "algebraic", polynomial, modulus, False, None, terms, used, spare, len(terms)
-            ), excluded
+            break
     return None, excluded

@@ -13,6 +13,7 @@ from lib.guessing.forms import KINDS, Bounds, Form, maximal, require_kind
 from lib.guessing.prime_powers import lift_equation
 from lib.guessing.terms import FEWEST, Terms, as_modulus, as_terms
 from lib.guessing.views import View, views
+from lib.jobs import require_memory
 
 EXTENDED = 2000  # terms made from a linear equation, to look for one of lower order
 EXACT = 200  # terms asked of a function over Q
@@ -63,6 +64,24 @@ def _least_order(equation: Equation, bounds: Bounds) -> Equation:
     return equation
 
 
+def _best_explanation(equation: Equation, found: Form, candidates: list[View], bounds: Bounds) -> Equation:
+    """Modulo p, an equation of higher degree in F that fewer terms fix, if there is one; made irreducible.
+
+    In characteristic p, an algebraic series can agree with a simpler one far beyond the terms that fix it.
+    """
+    forms = bounds.forms("algebraic", max(view.length for view in candidates), equation.modulus)
+    for form in forms[forms.index(found) + 1 :]:
+        if (
+            degree := min(form.degree, (equation.used - 1) // form.width - 1)
+        ) < 1 or form.width > 4 * found.width + 12:
+            break
+        for view in candidates:
+            other = fit_view(view, replace(form, degree=degree))[0]
+            if other and other.used < equation.used and _within(other, bounds):
+                equation, found = other, form
+    return irreducible(equation) if found.power > 1 and bounds.power is None else equation
+
+
 def _schedule(
     kinds: list[str], bounds: Bounds, length: int, modulus: int | None
 ) -> Iterator[tuple[str, Bounds]]:
@@ -83,9 +102,10 @@ def _modulo_power(
     base = guess(terms, "algebraic", modulus=p, exponential=False, spare=spare, **limits)  # type: ignore[arg-type]
     if isinstance(base, NoEquation):
         return replace(base, modulus=modulus)
-    degree = len(terms) if bounds.degree is None else bounds.degree
-    form = Form("algebraic", bounds.total_degree or len(terms), 0, degree, power=bounds.power or 1)
-    equation, excluded = lift_equation(base, terms, modulus, form, bounds.degree is not None)
+    zeros = next(i for i, a in enumerate(terms) if a)
+    near = terms.first >= 0 and terms.first + zeros <= FEWEST  # then F itself is searched, not F/x^v
+    view = View(terms, modulus, skipped=-terms.first if near else zeros, spare=spare)
+    equation, excluded = lift_equation(base, view, bounds)
     forms = tuple(maximal([*base.excluded, *excluded]))
     return replace(equation, excluded=forms) if equation else NoEquation(len(terms), modulus, forms)
 
@@ -147,8 +167,8 @@ def guess(
             for view in candidates:
                 equation, ruled_out = fit_view(view, form)
                 excluded += [ruled_out] if ruled_out else []
-                if equation and form.power > 1 and power is None:
-                    equation = irreducible(equation)
+                if equation and modulus and name == "algebraic":
+                    equation = _best_explanation(equation, form, candidates, limits)
                 if equation and _within(equation, limits):
                     if name in ("recurrence", "ode"):
                         equation = _least_order(equation, limits)
@@ -178,6 +198,7 @@ def fit(
         require_testable(form, length, modulus)
         if "recurrence" in form.kind:
             raise ValueError("a recurrence is fitted to a list of terms, not to a function")
+        require_memory(13 * form.width * min(length, form.unknowns), f"the form {form}")
         start = checked_terms(terms(length if modulus else min(length, EXACT), modulus), modulus)
         view = View(start, modulus, source=None if modulus else terms, source_length=length, spare=spare)
     else:

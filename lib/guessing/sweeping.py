@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.fitting import fit_view
 from lib.guessing.forms import Form, maximal_forms
@@ -32,18 +34,12 @@ def _least_degrees(residues: Integers, forms: list[Form], p: int) -> list[int]:
     lists = [[c + (0,) * (order - form.order) for c in form.monomials()] for form in forms]
     index = {c: i for i, c in enumerate(dict.fromkeys(c for monomials in lists for c in monomials))}
     # Padded, every derivative is as long as the series; each form then reads only the orders that it knows.
-    table = products(derivatives(_padded(residues, order), order, p), list(index), p)
+    table = products(derivatives(np.pad(residues, (0, order)), order, p), list(index), p)
     found = []
     for form, monomials in zip(forms, lists, strict=True):
         rows = table[[index[c] for c in monomials], : len(residues) - form.order]
         found.append(min(order_basis(rows, p, limit=form.degree).degree, form.degree + 1))
     return found
-
-
-def _padded(residues: Integers, zeros: int) -> Integers:
-    padded = residues.copy()
-    padded.resize(len(residues) + zeros, refcheck=False)
-    return padded
 
 
 def _families(forms: list[Form], length: int) -> list[list[Form]]:

@@ -1,5 +1,6 @@
 """Sequences that remember their first index, and their residues."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
@@ -36,7 +37,7 @@ class Terms(list[Any]):
 
 def plain(value: Any) -> Any:
     """A FLINT number as an integer wherever it is one."""
-    return int(value) if isinstance(value, nmod) else value.p if value.q == 1 else value
+    return int(value) if isinstance(value, nmod | int) else value.p if value.q == 1 else value
 
 
 def as_modulus(modulus: Any) -> int | None:
@@ -84,6 +85,8 @@ def as_polynomial(values: Sequence[Any], modulus: int | None) -> Any:
     """A FLINT polynomial over Q or modulo the modulus."""
     if modulus:
         return nmod_poly(list(values), modulus)
+    if all(isinstance(a, int | fmpz) for a in values):
+        return fmpq_poly(fmpz_poly(list(values)))
     fractions, common = [fmpq(a) for a in values], fmpz(1)
     for a in reversed(fractions):  # FLINT's own constructor rescales everything at each new denominator
         common = common if common % a.q == 0 else common.lcm(a.q)
@@ -94,7 +97,7 @@ def with_factorials(terms: Terms, exponent: int, modulus: int | None) -> Terms:
     """a(n)·n!^exponent, for an exponent of 1 or −1."""
     if modulus and terms.first + len(terms) > modulus:
         raise ValueError(f"modulo {modulus} an exponential generating function stops at index {modulus - 1}")
-    factorial: Any = nmod(fmpz.fac_ui(terms.first), modulus) if modulus else fmpq(fmpz.fac_ui(terms.first))
+    factorial: Any = (nmod(1, modulus) if modulus else fmpq(1)) * math.factorial(terms.first)
     found = Terms(first=terms.first)
     for n, a in enumerate(terms, terms.first):
         found.append(plain(a * factorial if exponent > 0 else a / factorial))

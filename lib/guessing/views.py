@@ -119,17 +119,25 @@ class View:
         """Spare terms below which nothing convinces."""
         return self.needed if self.modulus or self.spare is not None else SPARE // 2
 
+    def _repetitive(self, p: int) -> bool:
+        """Whether the terms or their differences take few values, and so may repeat for long by chance."""
+        if self.modulus or self.spare is not None:
+            return False
+        values = reduced(self.chosen, p)
+        return any(8 * len(np.unique(np.diff(values, k) % p)) <= len(values) for k in range(3))
+
     def convinces(self, predicted: list[int], p: int) -> bool:
         """Whether predicting the coefficients at these places is more than chance or sparseness could do."""
         support = np.flatnonzero(self.residues(p))
         hits, used = len(np.intersect1d(support, predicted)), self.length - len(predicted)
         if hits >= self.needed:
-            return True
-        if len(predicted) >= max(3 * used, 2 * self.needed) and hits >= 4:  # sparse, but predicted from afar
+            return len(predicted) >= used or not self._repetitive(p)
+        if len(predicted) >= max(3 * used, 2 * self.needed) and hits >= 2:  # sparse, but predicted from afar
             return True
         if hits == 0:  # a polynomial, if the last run of zeros dwarfs all the others
-            end, gap = support.max(initial=-1) + 1, np.diff(support).max(initial=1)
-            return len(predicted) >= self.needed and self.length - end >= max(end, SPARE * gap)
+            places = [i for i, a in enumerate(self.terms) if a != 0] or [0]
+            run, gap = len(self.terms) - 1 - places[-1], np.diff(places).max(initial=1)
+            return len(predicted) >= self.needed and run >= max(places[-1] - places[0] + 1, SPARE * gap)
         if self.fewest < self.needed and used <= SPARE and not self.source:  # short, if its numbers are large
             sizes = {abs(fmpq(self.chosen[n])) for n in predicted}
             return hits == len(sizes) >= self.fewest and sum(a.height_bits() for a in sizes) >= 2 * SPARE
