@@ -142,9 +142,10 @@ def _step(pool: Pool, tensor: SiteTensor, old: Environment, n: int) -> Environme
     basis, weights = new
 
     def project(matrix: Entries, loss: Callable[[Entries, Entries], Entries]) -> Entries:
+        tops = n - loss(depths, depths)
         with pool.scratch() as kept:
-            half = pool.dot(basis, matrix, n - loss(depths, wide))
-            kept += [pool.symmetric_dot(basis, half, n - loss(depths, depths))]
+            half = pool.dot(basis, matrix, tops.diagonal()[:, None])  # each row meets only deeper ones
+            kept += [pool.symmetric_dot(basis, half, tops)]
         return kept[0]
 
     tops = n - _edge_loss(old.depths, old.depths)
@@ -176,7 +177,8 @@ def _per_site(pool: Pool, tensor: SiteTensor, last: Environment, order: int) -> 
         return trace(product, product)
 
     corner = pool.times(last.corner, last.weights, top - lower - higher)
-    z00, z01, z11 = trace_of_square(corner), 0, 0
+    z00 = trace_of_square(corner)
+    z01, z11 = np.zeros_like(z00), np.zeros_like(z00)
     for edge in last.edges:
         with pool.scratch():
             z01 += trace_of_square(pool.times(pool.dot(corner, edge, tops), last.weights, tops))
@@ -200,8 +202,8 @@ def environment(pool: Pool, tensor: SiteTensor, precision: int) -> Environment:
     state = Environment(
         np.zeros(1, np.int64), one[0], one, np.array([one] + [[[ZERO]]] * (tensor.states - 1))
     )
-    for step in range(precision // 2 + 1):
-        state = _step(pool, tensor, state, min(precision, 2 * step + 2))
+    for n in range(2, precision + 2, 2):
+        state = _step(pool, tensor, state, min(n, precision))
     return state
 
 

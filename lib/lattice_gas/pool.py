@@ -274,7 +274,7 @@ class Pool:
         return out
 
     def symmetric_dot(self, a: Entries, b: Entries, tops: ArrayLike) -> Entries:
-        """a bᵀ when that is known to be symmetric, at half the cost."""
+        """a bᵀ when that is known to be symmetric, from its lower triangle."""
         lower = np.tri(len(a), dtype=bool)
         half = self.dot(a, b, np.where(lower, tops, -1))
         return np.where(lower, half, half.T)
