@@ -1,5 +1,6 @@
 """What a search returns: an equation with its evidence, or the forms that it excluded."""
 
+import re
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any
@@ -189,7 +190,9 @@ class Equation:
     def _repr_markdown_(self) -> str | None:
         if len(self.coefficients) > printing.LONGEST:
             return None
-        return f"{self.summary()}\n\n{printing.display(self.coefficients, self.start is not None)}"
+        text = self.summary().replace(f"n >= {self.start}", f"$n \\ge {self.start}$")
+        text = re.sub(r"F = sum of a\(n\) x\^n(/n!)?", r"$F = \\sum a_n x^n\1$", text)
+        return f"{text}\n\n{self._repr_latex_()}"
 
     def _repr_latex_(self) -> str | None:
         if len(self.coefficients) > printing.LONGEST:

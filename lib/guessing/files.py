@@ -11,7 +11,9 @@ from lib.jobs.files import FilePath, read_text
 
 _NUMBER = re.compile(r"([+-]?\d+)(?:/(\d+))?", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]\d*|\.\d+|\d+(?=[eE*]))(([eE]|\*\^)[+-]?\d+)?", re.ASCII)
-_COMMENT = re.compile(r"(#|%|//).*|\(\*.*?\*\)")
+_ERRORS = r"#(?:N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)"  # a spreadsheet's, which are not comments
+_COMMENT = re.compile(rf"(^[ \t]*[\"']#|(?!{_ERRORS})#|%|//|^```).*|\(\*.*?\*\)")
+_NOT_WORDS = re.compile(rf"[-+.]?\d.*|[-+]|{_ERRORS}|[-+]?(nan|inf|infinity|n/a|none|null)", re.IGNORECASE)
 _OPENING = re.compile(r"\s*(?:[A-Za-z_][\w\[\]]*\s*:?=\s*)?(?:[\w.]+\((?=\[))?([\[{(]?)")
 _INDEX = {"n", "k", "i", "index", "order", "power"}
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u2026": "...", "\u2044": "/"})
@@ -47,7 +49,7 @@ def _lines(text: str) -> list[_Line]:
     lines: list[_Line] = []
     pieces: list[str] = []
     for number, raw in enumerate([*text.translate(_TYPOGRAPHY).splitlines(), ""], 1):
-        line = _COMMENT.sub("", raw).strip(" ") if not raw.lstrip(" \t\"'").startswith("#") else ""
+        line = _COMMENT.sub("", raw).strip(" ")
         pieces.append(line.removesuffix("\\"))
         if not line.endswith("\\"):
             whole = re.sub(r"(?<=\d) */ *(?=\d)", "/", "".join(pieces))
@@ -143,12 +145,26 @@ def _table(header: list[str], rows: list[tuple[_Line, list[str]]], column: str |
 
 
 def _is_heading(line: _Line) -> bool:
-    words = [word for cell in _cells(line) for word in cell.split()[:1]]
-    return (
-        bool(words)
-        and not re.match(r"[-+.]?\d|[-+]$", words[0])
-        and not re.search(r"[\[{(=]\s*([-+\d]|Frac|$)", line.text)
-    )
+    """Words, and not the start of a list or a row whose first entry is spoilt."""
+    cells, plain_words = _cells(line), re.sub(r"(?<=[\w ])\(\d+\)", "", line.text)
+    if not cells or re.search(r"[\[{(=]\s*([-+\d]|Frac|$)", plain_words):
+        return False
+    return not _NOT_WORDS.fullmatch(cells[0]) and not (len(cells) == 2 and _NUMBER.fullmatch(cells[1]))
+
+
+def _tabulated(heading: _Line | None, body: list[_Line], column: str | int | None) -> Terms | None:
+    """The terms of a table or of one a line; None for a list that runs over several lines."""
+    rows = [(line, _cells(line)) for line in body]
+    width, header = len(rows[0][1]), _cells(heading) if heading else []
+    if width == 1 and len(header) == 2 and header[0].lower() in _INDEX and body[0].text[-1] in ",;\t":
+        raise _fault(body[0], f"the column {_shown(header[1])} is empty")
+    header = header if len(header) == width else []
+    if width == 2 and header and header[1].lower() in _INDEX and column is None:
+        header, rows = header[::-1], [(line, cells[::-1]) for line, cells in rows]
+    listed = not header and column is None and (width > 2 or body[0].text.endswith(","))
+    if listed and not (width > 1 and len(body) > 2 and _counts_up([cells[:1] for _, cells in rows])):
+        return None
+    return _table(header, rows, column)
 
 
 def parse_series(text: str, column: str | int | None = None) -> Terms:
@@ -168,18 +184,7 @@ def parse_series(text: str, column: str | int | None = None) -> Terms:
         raise _fault(lines[0] if lines else _Line(1, ""), "there are no terms here")
     body, terms = lines[start:], None
     if len(body) > 1 and not re.search(r"[\[{(=]", body[0].text):
-        rows = [(line, _cells(line)) for line in body]
-        width, header = len(rows[0][1]), _cells(lines[start - 1]) if start else []
-        header = [""] * (lines[start - 1].text[:1] in ",;" and len(header) == width - 1) + header
-        header = header if len(header) == width else []
-        wrapped = not header and column is None and (width > 2 or body[0].text.endswith(","))
-        if wrapped and width > 1 and len(body) > 2 and _counts_up([cells[:1] for _, cells in rows]):
-            wrapped = False
-        if not wrapped and (width > 1 or header or column is not None or all(len(c) == 1 for _, c in rows)):
-            terms = _table(header, rows, column)
-        elif width == 1 and not wrapped:
-            line = next(line for line, cells in rows if len(cells) != 1)
-            raise _fault(line, f"expected one term, as on the lines before, not {_shown(line.text)}")
+        terms = _tabulated(lines[start - 1] if start else None, body, column)
     elif column is not None:
         raise _fault(body[0], "this is a list, so it has no columns to choose from")
     terms = _listed(body) if terms is None else terms

@@ -115,8 +115,12 @@ class Form:
 
 def maximal(forms: list[Form]) -> list[Form]:
     """The forms that no other one contains."""
-    distinct = list(dict.fromkeys(forms))
-    return [f for f in distinct if not any(g is not f and g.contains(f) for g in distinct)]
+    families: dict[tuple[str, str], list[Form]] = {}
+    for f in forms:
+        kept = families.setdefault((f.kind, f.series), [])
+        if not any(g.contains(f) for g in kept):
+            kept[:] = [g for g in kept if not f.contains(g)] + [f]
+    return [f for kept in families.values() for f in kept]
 
 
 def maximal_forms(length: int, spare: int = 10, least_degree: int = 1) -> list[Form]:

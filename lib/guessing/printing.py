@@ -8,7 +8,7 @@ from flint import fmpz
 from lib.guessing.forms import Polynomial
 
 LONGEST = 120  # terms shown without being asked for
-LINE = 9  # terms on a typeset line
+LINE = 56  # characters on a typeset line
 NAMES = {
     "recurrence": "Linear recurrence",
     "algebraic": "Algebraic equation",
@@ -65,8 +65,11 @@ def formula(polynomial: Polynomial, recurrence: bool, latex: bool = False) -> st
 
 def display(polynomial: Polynomial, recurrence: bool) -> str:
     """Displayed LaTeX, broken into lines."""
-    pieces = _pieces(polynomial, recurrence, latex=True)
-    lines = [" ".join(pieces[i : i + LINE]) for i in range(0, len(pieces), LINE)]
+    lines = [""]
+    for piece in _pieces(polynomial, recurrence, latex=True):
+        if lines[-1] and sum(c not in "{}^_\\, " for c in lines[-1] + piece) > LINE:
+            lines.append("")
+        lines[-1] += f" {piece}"
     return "$$\\begin{aligned}&" + " \\\\ &\\quad ".join(lines) + " = 0\\end{aligned}$$"
 
 

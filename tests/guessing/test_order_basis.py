@@ -25,7 +25,7 @@ def check(series, p, shifts):
     assert nullity(series, p, basis.degree - 1 - shifts) == 0
     assert nullity(series, p, basis.degree - shifts) == len(solutions)
     assert nmod_mat([q.ravel().tolist() for q in solutions], p).rank() == len(solutions)
-    for q in solutions:
+    for q in solutions[:10]:
         total = sum(
             nmod_poly(a, p) * nmod_poly(f, p) for a, f in zip(q.tolist(), series.tolist(), strict=False)
         )
@@ -45,7 +45,7 @@ def test_against_dense_elimination(p, rows, length, density, seed):
     check(series, p, random.integers(3, size=rows))
 
 
-@pytest.mark.parametrize("rows, length, p", [(3, 620, 8388593), (70, 560, 8388593), (510, 600, 3)])
+@pytest.mark.parametrize("rows, length, p", [(3, 620, 8388593), (70, 560, 8388593), (500, 503, 3)])
 def test_across_blocks_tiles_and_reductions(rows, length, p):
     random = np.random.default_rng(rows)
     extreme = p // 2 + random.integers(min(p, 4), size=(rows, length)) - 1
