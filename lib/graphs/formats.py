@@ -6,6 +6,7 @@ import re
 import reprlib
 import shlex
 from collections.abc import Hashable, Iterable
+from decimal import Decimal
 from typing import TypeAlias
 
 import networkx as nx
@@ -15,7 +16,7 @@ from lib import jobs
 Lines: TypeAlias = list[tuple[int, str]]
 
 BYTES_PER_VERTEX = 300
-INTEGER = re.compile(r"[+-]?[0-9]{1,100}(\.0*)?")
+MISSING = re.compile(r"#?n/a|na|nan|null|none|-?inf(inity)?|#[a-z/0]+[!?]", re.IGNORECASE)
 NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
 ENDS = [
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"),
@@ -146,10 +147,16 @@ def _header(rows: list[tuple[int, str, list[str]]]) -> tuple[int, tuple[int, int
 
 
 def _label(field: str) -> Hashable:
-    if INTEGER.fullmatch(field):
-        return int(field.partition(".")[0])
-    if re.fullmatch(r"[0-9]\.[0-9]{6,20}e\+[0-9]{2}", field) and float(field).is_integer():  # numpy.savetxt
-        return int(float(field))
+    """A whole number as an int, however it is spelt; anything else as text."""
+    if field.isdecimal() and len(field) < 100:
+        return int(field)
+    if (
+        len(field) < 100
+        and NUMBER.fullmatch(field)
+        and "," not in field
+        and Decimal(field) == int(Decimal(field))
+    ):
+        return int(Decimal(field))
     return field
 
 
@@ -165,6 +172,7 @@ def edge_list(lines: Lines) -> list[nx.Graph]:
     edges: list[tuple[Hashable, Hashable]] = []
     if len(rows) > 2 and all(len(fields) == len(rows) and set(fields) <= {"0", "1"} for _, _, fields in rows):
         raise fault(*rows[0][:2], "this is an adjacency matrix, not a list of edges")
+    numeric = 2 * sum(any(map(NUMBER.fullmatch, fields[:2])) for _, _, fields in rows) > len(rows)
     for number, line, fields in rows[skip:]:
         if (
             "->" in fields
@@ -180,10 +188,12 @@ def edge_list(lines: Lines) -> list[nx.Graph]:
                 number, line, "expected two vertices and at most a weight, or headings source and target"
             )
         ends = [_label(fields[i]) for i in columns or (0, 1) if i < len(fields) and fields[i]]
+        if len(ends) < 2 <= len(fields) or numeric and any(MISSING.fullmatch(str(end)) for end in ends):
+            raise fault(number, line, "an end of the edge is missing; a lone vertex takes no separator")
         if len(ends) < 2 and (not ends or re.search(r"[\s,;]|--", str(ends[0]))):
             raise fault(number, line, "expected two vertices, separated as on the other lines")
         vertices += ends
         edges += [(ends[0], ends[1])] if len(ends) == 2 else []
     if not edges and vertices:
         raise fault(*rows[skip][:2], "no line of the file has two vertices")
-    return [build(vertices, edges)] if rows else []
+    return [build(vertices, edges)] if edges else []

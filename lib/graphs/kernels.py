@@ -99,14 +99,23 @@ def _equal(word: Any, label: Any, ones: Any, bits: Any) -> Any:
 
 @kernel
 def expand(
-    keys: Array, start: int, kind: int, slots: Array, touch: Array, width: int, out: Array, states: Array
+    keys: Array,
+    start: int,
+    kind: int,
+    slots: Array,
+    touch: Array,
+    wide: int | None,
+    out: Array,
+    states: Array,
 ) -> tuple[int, int]:
     """Write the successors of keys[start:] to `out` while they fit; returns the states and moves done.
 
     With k = slots[0], COLOUR sums σ_k against its later neighbours slots[1:], and never forms a block that
     holds a slot s and one of touch[s]. JOIN takes in one edge from k to slots[1], and DROP forgets k.
+    Fields have `wide` bits; None compiles a faster form for one word of sixteen fields.
     """
-    words, bits, per_word = keys.shape[1], u64(width), 64 // width
+    words, width = 1 if wide is None else keys.shape[1], 4 if wide is None else wide
+    bits, per_word = u64(width), 64 // width
     field = (u64(1) << bits) - u64(1)
     ones, degree = ~u64(0) // field, len(slots) - 1
     place, shift = slots // per_word, (slots % per_word * width).astype(np.uint64)
@@ -189,38 +198,44 @@ def expand(
     return limit, moves
 
 
-@kernel
-def number(batch: Array, table: Array, keys: Array, count: int, numbers: Array) -> int:
+@bare
+def number(batch: Array, wide: int | None, table: Array, keys: Array, count: int, numbers: Array) -> int:
     """Find each row of the batch in keys[:count], or append it; returns the new count.
 
-    `table` is an open hash table of row numbers plus one. Its size is a power of two, and it has room.
+    Rows have `wide` words, or one if that is None. `table` is an open hash table with room to spare, of size
+    2^b. An entry has a row's number plus one in its low b bits, and more of the row's hash above them.
     """
-    words, mask, size = batch.shape[1], len(table) - 1, len(batch)
+    words, mask, size = 1 if wide is None else wide, u64(len(table) - 1), len(batch)
     for i in range(size):
         mixed = u64(0)
         for w in range(words):
             mixed = (mixed ^ batch[i, w]) * u64(0x9E3779B97F4A7C15)
             mixed = (mixed ^ mixed >> u64(32)) * u64(0xD6E8FEB86659FD93)
-        numbers[i] = i64(mixed >> u64(32)) & mask
+        numbers[i] = mixed >> u64(32)
     for i in range(size):
         if i + 2 * AHEAD < size:
-            _prefetch(table, numbers[i + 2 * AHEAD])
-            _prefetch(keys, (i64(table[numbers[i + AHEAD]]) - 1) * words)
-        slot = i64(numbers[i])
+            _prefetch(table, i64(u64(numbers[u64(i + 2 * AHEAD)]) & mask))
+            soon = u64(numbers[u64(i + AHEAD)])
+            entry = u64(table[soon & mask])
+            entry = entry if entry ^ soon <= mask else u64(table[(soon + u64(1)) & mask])
+            _prefetch(keys, (i64(entry & mask) - 1) * words if entry ^ soon <= mask else 0)
+        hashed = slot = u64(numbers[i])
         while True:
-            row = i64(table[slot]) - 1
-            if row < 0:
+            entry = u64(table[slot & mask])
+            row = (entry & mask) - u64(1)
+            if not entry:
                 for w in range(words):
                     keys[count, w] = batch[i, w]
-                row, count = count, count + 1
-                table[slot] = count
+                row, count = u64(count), count + 1
+                table[slot & mask] = hashed & ~mask | u64(count)
                 break
-            difference = u64(0)
-            for w in range(words):
-                difference |= keys[row, w] ^ batch[i, w]
-            if not difference:
-                break
-            slot = (slot + 1) & mask
+            if entry ^ hashed <= mask:
+                difference = u64(0)
+                for w in range(words):
+                    difference |= keys[row, w] ^ batch[i, w]
+                if not difference:
+                    break
+            slot += u64(1)
         numbers[i] = row
     return count
 

@@ -17,6 +17,7 @@ PARSERS = {
     "edges": formats.edge_list,
 }
 SUFFIXES = {".g6": "graph6", ".s6": "graph6", ".d6": "graph6", ".graph6": "graph6", ".graphml": "graphml"}
+COMMENT = re.compile(r"%|//|```|#(?!N/A|[A-Z/0]+[!?][,;\t])")  # but not a spreadsheet's error
 FOREIGN = {
     r"%%MatrixMarket": "Matrix Market",
     r"(strict\s+)?(di)?graph\b[^\n]*\s*\{\s*(?!['}])": "DOT",
@@ -116,14 +117,14 @@ def read_graphs(path: FilePath, format: str | None = None) -> list[nx.Graph]:
         raise ValueError(f"the format must be one of {', '.join(PARSERS)} or graphml, not {format!r}")
     text = read_text(path)
     stripped = enumerate((line.strip() for line in text.split("\n")), 1)
-    lines = [(number, line) for number, line in stripped if line and not line.startswith(("#", "%", "//"))]
+    lines = [(number, line) for number, line in stripped if line and not COMMENT.match(line)]
     if len(lines) > 1 and lines[0][1].count("\t") == lines[1][1].count("\t") - 1:
         lines[0] = lines[0][0], text.split("\n")[lines[0][0] - 1]  # keep the empty heading of an index column
     try:
         format = format or SUFFIXES.get(Path(path).suffix.lower()) or _detect(text, lines)
         graphs = _graphml(text) if format == "graphml" else PARSERS[format](lines)
         if not graphs:
-            raise ValueError("there is no graph in it; it is empty, or has only comments")
+            raise ValueError("there is no graph in it; it is empty, or has only comments and headings")
     except ValueError as error:
         raise type(error)(f"{'standard input' if str(path) == '-' else path}: {error}") from None
     return graphs

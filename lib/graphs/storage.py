@@ -38,7 +38,8 @@ class Numbering:
             self.check(self.count + len(batch))
             self._grow(self.count + len(batch))
         numbers = np.empty(len(batch), np.uint32)
-        self.count = number(batch, self.table, self.keys, self.count, numbers)
+        words = batch.shape[1]
+        self.count = number(batch, None if words == 1 else words, self.table, self.keys, self.count, numbers)
         return numbers
 
     def rows(self) -> Array:

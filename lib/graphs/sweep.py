@@ -28,7 +28,7 @@ from lib.jobs.progress import progress_bar
 
 PRIMES = PrimeFamily(bits=31)
 TAPE_IN_MEMORY = 250_000_000  # bytes
-RACE = 3_000_000  # moves after which only the most promising order goes on
+RACE = 1_000_000  # moves after which only the order with the best estimate goes on
 FORECAST_FROM = 500_000  # states
 RECORD_MOVE, REPLAY_MOVE, REPLAY_COEFFICIENT, REPLAY_STEP = 4e-8, 5e-9, 3e-10, 4e-6  # seconds
 
@@ -99,11 +99,6 @@ class Record:
         primes = 2 + (len(self.problem.block.edges) * 0.7 + self.problem.extra_bits) / 31
         return RECORD_MOVE * self.moves + primes * self.replay_seconds()
 
-    def projected_moves(self) -> float:
-        """The logarithm of the moves in the whole sweep, scaling those so far by the estimates."""
-        sums = np.logaddexp.accumulate(self.estimates)
-        return math.log(self.moves + 1) + sums[-1] - sums[max(len(self.states) - 1, 0)]
-
     def _check(self, t: int, bytes_each: float, states: int) -> None:
         """Refuse a sweep that is over the budget, or will be even at half its rate of growth."""
         growth = 0.0
@@ -133,7 +128,9 @@ class Record:
             numbering, batches, start = Numbering(words, len(keys), check), [], 0
             while start < len(keys):
                 states = np.empty((min(len(keys) - start, BATCH), 3), np.uint32)
-                done, moves = kernels.expand(keys, start, kind, *operands, bits, out, states)
+                done, moves = kernels.expand(
+                    keys, start, kind, *operands, None if words == 1 else bits, out, states
+                )
                 if not done:  # one state has more successors than the buffer holds
                     check(2 * len(out))
                     out = np.empty((2 * len(out), words), np.uint64)
@@ -216,7 +213,7 @@ class _Replay:
 def race(problem: Problem, search: bool, seconds: float = math.inf) -> Record | None:
     """Record a few orders side by side, and return the first to finish; None if none does in `seconds`."""
     orders, size = Orders(problem.block, problem.pruned), problem.block.size
-    chosen = orders.best(3 if size > 60 else 1, seconds) if search else [np.arange(size)]
+    chosen = orders.best(2 if size > 60 else 1, seconds) if search else [np.arange(size)]
     runners = {record: record.recording() for record in (Record(problem, orders, order) for order in chosen)}
     with progress_bar(f"Sweep of {size} vertices", size, "vertex") as bar:
         while True:
@@ -225,7 +222,7 @@ def race(problem: Problem, search: bool, seconds: float = math.inf) -> Record | 
                 return None
             thin = record.moves < 50 * len(record.steps) - 2000
             if len(runners) > 1 and (thin or record.moves > RACE):
-                favourite = min(runners, key=Record.projected_moves)
+                favourite = next(iter(runners))
                 runners = {favourite: runners[favourite]}
                 continue
             try:
