@@ -115,10 +115,7 @@ def _orthogonalise(
     basis, transpose = np.full(vectors.shape, ZERO), np.full(vectors.shape[::-1], ZERO)
     negated = np.full(len(vectors), ZERO)  # minus the new weights
     for k, depth in enumerate(depths):
-        vector, overlap_tops = (
-            vectors[k][None],
-            np.where(negated == ZERO, -1, n - _edge_loss(depths, depths[k])),
-        )
+        vector, overlap_tops = vectors[k][None], np.where(negated == ZERO, -1, n - 2 * depths)
         overlaps = pool.times(pool.dot(vector, basis, overlap_tops), negated, overlap_tops)
         basis[k] = transpose[:, k] = pool.dot(overlaps, transpose, tops[k], plus=weighted[k])[0]
         top = int(n - 2 * depth)
