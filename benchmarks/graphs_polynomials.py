@@ -9,6 +9,7 @@ answer is compared with ours. Peers get lattices in layers, and other graphs in 
 import re
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -42,7 +43,7 @@ def execute(command: list[str], source: str, seconds: int) -> str | None:
         done = subprocess.run(
             [*command, "input.frm"], cwd=folder, capture_output=True, text=True, preexec_fn=limit
         )
-    if done.returncode > 0:
+    if done.returncode not in (0, -signal.SIGKILL, -signal.SIGXCPU):
         raise RuntimeError(f"{command[0]} failed: {done.stdout[-300:]}{done.stderr[-300:]}")
     return None if done.returncode else done.stdout
 
@@ -102,11 +103,11 @@ def row(
             continue
         seconds, value = cpu_seconds(partial(function, graph, full, limit))
         assert value in (None, answer(X, Y) if full else answer(X)), f"{peer} disagrees on {name}"
-        times.append((seconds, "" if value else "> "))
+        times.append((seconds, "") if value else (limit, "> "))
     best, bound = min(filter(None, times), key=lambda time: (time[1], time[0]))
     return [
         name,
-        f"{ours:.3f}",
+        f"{ours:.2g}",
         *(time and f"{time[1]}{time[0]:.2f}" for time in times),
         f"{bound}{best / ours:.0f}",
     ]

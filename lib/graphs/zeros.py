@@ -1,6 +1,6 @@
 """Certified complex zeros of polynomials with rational coefficients.
 
-In powers of q a chromatic polynomial is so ill-conditioned that floating point finds none of its zeros.
+In powers of q a chromatic polynomial is so ill-conditioned that floating point loses most of its zeros.
 About nodes z_i near them it is well conditioned: P(z) = Π (z − z_j) (1 + Σ W_i/(z − z_i)) for a monic P.
 So the weights W_i are found in ball arithmetic, the nodes are moved by Aberth's iteration in floating
 point, and the two alternate. The proof comes last: the disc of radius n |P/P'| about any point holds a zero,
