@@ -1,6 +1,6 @@
 """The guesser beside FriCAS, PARI and dense elimination in FLINT. Times are CPU seconds.
 
-python benchmarks/guessing_speed.py [full]     "full" sweeps 5043 terms, not 2500, and waits longer for peers
+python benchmarks/guessing_speed.py [full]     "full" waits longer for the peers, and eliminates more forms
 """
 
 import os
@@ -114,9 +114,9 @@ def main() -> None:
     ]
     compare("(F.5) modulo 11, 5300 terms, no hint", lambda: guess(eleven, modulus=11), True, *peers)
 
-    long = composition(5043 if FULL else 2500, PRIME)
+    long = composition(5043, PRIME)
     forms = guessing.maximal_forms(len(long))
-    samples = [forms[len(forms) // 4], forms[3 * len(forms) // 4]]
+    samples = forms[::33] if FULL else [forms[33]]
     seconds, result = cpu_seconds(lambda: guessing.sweep(long, modulus=PRIME))
     assert not result and all(map(result.excludes, forms))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
@@ -124,7 +124,7 @@ def main() -> None:
     total = each * sum(form.unknowns**2 for form in forms)
     rows = [
         ("exact-lattice", f"{seconds:.1f}", ""),
-        ("dense, scaled from two forms", f"{total:.0f}", f"{total / seconds:.0f}"),
+        (f"dense, scaled from {len(samples)} of them", f"{total:.0f}", f"{total / seconds:.0f}"),
     ]
     caption = f"{len(forms)} forms on {len(long)} terms of (19), in {peak:.2f} GB"
     print(Table(["", "seconds", "ratio"], rows, caption=caption))
