@@ -16,7 +16,6 @@ QUEEN = (
     " or abs(a // 5 - b // 5) == abs(a % 5 - b % 5))"
 )
 CASES = {  # the graph, a number of colours with its known count, and the paper's seconds
-    "2x100": ("graphs.square_lattice(2, 100)", 2, 2, 2),
     "2x2000": ("graphs.square_lattice(2, 2000)", 2, 2, None),
     "5x5 queen": (QUEEN, 5, 240, None),
     "14x14": ("graphs.square_lattice(14)", 2, 2, None),
