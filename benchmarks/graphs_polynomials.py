@@ -69,8 +69,11 @@ def with_form(graph: nx.Graph, full: bool, seconds: int) -> int | None:
                 f"id f({j}) * g(?a, {j}, ?b) * e(?c) = e(?a, {j}, ?b, ?c);",
                 f"id f({j}) * e(?c) = e({j}, ?c);",
             ]
-        lines += ["id e = q;", "id e(i?) = 1;", "id e(?a) = g(?a);", "Symmetrize g;", ".sort"]
-    output = execute(["form", "-q"], "\n".join([*lines, f"id q = {X};", "Print;", ".end", ""]), seconds)
+        lines += ["id e = q;", "id e(i?) = 1;", "id e(?a) = g(?a);", "Symmetrize g;"]
+        lines += ["Bracket g;", ".sort", "Keep Brackets;"]  # match each state once, not each power of q
+    output = execute(
+        ["form", "-q"], "\n".join([*lines, ".sort", f"id q = {X};", "Print;", ".end", ""]), seconds
+    )
     return None if output is None else int(re.sub(r"[\s\\;]", "", output.rpartition("P =")[2]))
 
 
