@@ -7,7 +7,7 @@ A centre at level d, with neighbours l, r beside it and −, + below and above i
 
 The unknowns return on the right only d + 1 terms later. So series are cut into blocks of at most d + 1 terms,
 each block is transformed once, when it is complete, and nothing is ever divided. The band is crossed row by
-row, and its three latest rows stay in the cache. Terms past a series' precision are arbitrary, and never used.
+row, and its three latest rows stay in the cache. Terms past a series' precision are arbitrary.
 """
 
 from typing import NamedTuple

@@ -1,0 +1,299 @@
+"""The series against counts and published terms, and the tuned sweep against the plain one."""
+
+import pickle
+import subprocess
+import sys
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import product
+from math import comb
+from pathlib import Path
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lib import ising, jobs
+from lib.exact import series_inverse
+from lib.ising.susceptibility import plain, runs, sweep
+
+# OEIS A002906 and A002927.
+HIGH = """1 4 12 36 100 276 740 1972 5172 13492 34876 89764 229628 585508 1486308 3763460 9497380 23918708
+60080156 150660388 377009364 942106116 2350157268 5855734740 14569318492 36212402548 89896870204"""
+LOW = """0 0 1 8 60 416 2791 18296 118016 752008 4746341 29727472 185016612 1145415208 7059265827 43338407712
+265168691392 1617656173824 9842665771649 59748291677832 361933688520940 2188328005246304 13208464812265559
+79600379336505560 479025509574159232"""
+MODULI = [2, 3, 9, 256, 295680, 1000003, 8257537, 10**9 + 7, 2**40, 3**31, 2**50 - 27, 2**50 - 1]
+DATA = Path(__file__).parents[2] / "notebooks" / "data"
+
+
+@pytest.mark.parametrize("method", ["transform", "plain"])
+def test_published_terms(method):
+    assert ising.susceptibility_series(26, method=method) == [int(a) for a in HIGH.split()]
+    assert ising.susceptibility_series(24, "low", method=method) == [4 * int(a) for a in LOW.split()]
+
+
+def counted_correlation(M, N, order):
+    """Subgraphs odd at (0, 0) and (M, N) only, over the even ones, in a box that holds all that matter."""
+    margin = (order - M - N) // 2
+    sides = M + 2 * margin + 1, N + 2 * margin + 1
+
+    def subgraphs(odd):
+        states = {0: fmpz_poly([1])}  # bit i: the bond into column i from below; the top bit, from the left
+        for y, x in product(range(sides[1]), range(sides[0])):
+            after, top = defaultdict(fmpz_poly), 1 << sides[0]
+            for state, count in states.items():
+                degree = (state >> x & 1) + (state >= top) + ((x - margin, y - margin) in odd)
+                for up, right in product(range(1 + (y < sides[1] - 1)), range(1 + (x < sides[0] - 1))):
+                    if (degree + up + right) % 2 == 0:
+                        new = state & ~top & ~(1 << x) | up << x | right * top
+                        after[new] += count.left_shift(up + right).truncate(order + 1)
+            states = {state: count for state, count in after.items() if count != 0}
+        return fmpq_poly(states[0])
+
+    ratio = subgraphs({(0, 0), (M, N)}).mul_low(series_inverse(subgraphs(set()), order + 1), order + 1)
+    return [ratio[n] for n in range(order + 1)]
+
+
+def test_a_direct_high_temperature_count():
+    order, total = 8, Counter({0: 1})
+    for M, N in product(range(order + 1), repeat=2):
+        if M <= N and 0 < M + N <= order:
+            counted = counted_correlation(M, N, order)
+            assert ising.correlation_series(M, N, order) == counted == ising.correlation_series(-N, M, order)
+            total.update({n: (4 if M in (0, N) else 8) * a for n, a in enumerate(counted)})
+    assert ising.susceptibility_series(order) == [total[n] for n in range(order + 1)]
+
+
+def test_low_temperature_correlations_sum_to_the_susceptibility():
+    order = 8
+    far = np.array(ising.correlation_series(10**30, 0, order, "low"))
+    assert list(far[:4]) == [1, 0, -4, -16]  # the square of Yang's magnetisation
+    sites = product(range(-order, order + 1), repeat=2)
+    total = sum(np.array(ising.correlation_series(M, N, order, "low")) - far for M, N in sites)
+    assert list(total) == ising.susceptibility_series(order, "low")
+
+
+def test_the_equations_that_the_sweep_does_not_use():
+    """The sweep rests on an identity that is not proved here. These two, which it replaces, must follow."""
+    P, sites = 40, {}
+    for d, level in enumerate(plain.levels(P, 20, None)):
+        for M, (c, G) in enumerate(level):
+            sites[M, d - M] = sites[d - M, M] = (c.inflate(2).left_shift(d + 1), G.inflate(2))  # s·C/m, C*/m
+
+    def cross(a, b, c, d):
+        """ab − cd, above and below."""
+        f = [[sites[abs(M), abs(N)][side] for M, N in (a, b, c, d)] for side in (0, 1)]
+        return [(a * b - c * d).truncate(2 * P - 20) for a, b, c, d in f]
+
+    for M, N in product(range(10), repeat=2):
+        above, below = cross((M, N), (M + 1, N + 1), (M, N + 1), (M + 1, N))
+        assert above == below != 0
+        above = cross((M, N), (M, N), (M, N - 1), (M, N + 1))[0]
+        below = cross((M, N), (M, N), (M - 1, N), (M + 1, N))[1]
+        assert (above + below == 0) == ((M, N) != (0, 0))
+
+
+@pytest.fixture(scope="module")
+def exact():
+    terms = plain.lattice_sums(70, 70, None)
+    return terms[:70], terms[70:]
+
+
+@given(st.integers(0, 70), st.integers(0, 70), st.sampled_from(MODULI) | st.integers(2, 2**50 - 1))
+def test_the_tuned_sweep_is_the_plain_one(exact, high, low, q):
+    assert runs.Sums(high, low).modulo(q) == [a % q for a in exact[0][:high] + exact[1][:low]]
+
+
+def test_every_short_order(exact):
+    for n in range(1, 41):
+        assert runs.Sums(n, 0).modulo(1000003) == [a % 1000003 for a in exact[0][:n]]
+        assert runs.Sums(0, n).modulo(1024) == [a % 1024 for a in exact[1][:n]]
+
+
+def test_many_blocks_and_bands(monkeypatch):
+    q = 8257537 * 295680
+    expected = plain.lattice_sums(150, 150, q)
+    for band, factor in [(24, q), (1, 8257537), (7, 295680)]:
+        monkeypatch.setattr(sweep, "BAND", band)
+        assert runs.Sums(150, 150).modulo(factor) == [a % factor for a in expected]
+
+
+@given(
+    st.sampled_from(["high v", "high t", "high w", "high s", "low u", "low t", "low w", "low s"]),
+    st.integers(0, 25),
+    st.sampled_from([*MODULI, 2**50, 2**61 - 1, 2**63, 2**64 - 1, 2**64, 10**30 + 1]),
+    st.booleans(),
+    st.sampled_from(["transform", "plain"]),
+)
+def test_any_modulus_reduces_the_exact_series(choice, order, q, normalised, method):
+    phase, variable = choice.split()
+    q += variable == "s" and q % 2 == 0
+    whole = map(fmpq, ising.susceptibility_series(order + 3, phase, variable, normalised=normalised))
+    found = ising.susceptibility_series(order, phase, variable, q, normalised=normalised, method=method)
+    assert found == [int(a.p) * pow(int(a.q), -1, q) % q for a in whole][: order + 1]
+
+
+@pytest.mark.parametrize("phase, normalised", list(product(["high", "low"], [False, True])))
+def test_the_variables_agree(phase, normalised):
+    def series(variable, order=20):
+        return fmpq_poly(ising.susceptibility_series(order, phase, variable, normalised=normalised))
+
+    s = fmpq_poly([0, 1])
+    assert series("t")(s / 2) == series("s")
+    assert series("w")(s * series_inverse(2 + 2 * s * s, 21)).truncate(21) == series("s")
+    natural = series("v") if phase == "high" else series("u", 10)(s * s)
+    assert series("s")(2 * s * series_inverse(1 - s * s, 21)).truncate(21) == natural
+
+
+def test_the_normalised_series():
+    high, low = ising.normalised_susceptibilities(12)
+    assert high == ising.susceptibility_series(12, "high", "w", normalised=True)
+    assert low == ising.susceptibility_series(24, "low", "w", normalised=True)[::2]
+    assert high[:10] == [0, *(2 * 4**n for n in range(8)), 2 * 4**8 + 8]
+    assert ising.normalised_susceptibilities(0) == ([0], [0])
+
+
+def test_particle_terms():
+    order = 66
+    terms = {n: ising.particle_series(n, order) for n in range(1, 10)}
+    assert terms[1] == [0] + [2 * 4**n for n in range(order)]
+    two = [Fraction(4)]  # 4w⁴ 2F1(5/2, 3/2; 3; 16w²)
+    for k in range(order // 2 - 2):
+        two.append(two[-1] * 4 * (2 * k + 5) * (2 * k + 3) / ((k + 3) * (k + 1)))
+    assert terms[2][4::2] == [int(a) for a in two]
+    starts = {
+        3: [1, 0, 36, 4, 884],
+        4: [1, 0, 64, 0, 2470],
+        5: [1, 0, 100, 0, 5652],
+        6: [1, 0, 144, 0, 11306],
+    }
+    for n, start in starts.items():
+        assert terms[n][: n * n + 5] == [0] * (n * n) + [2**n * a for a in start]
+        assert all(a % 2**n == 0 for a in terms[n])
+    assert not any(terms[9])
+    for phase, numbers in [("high", (1, 3, 5, 7)), ("low", (2, 4, 6, 8))]:
+        total = [sum(terms[n][i] for n in numbers) for i in range(order + 1)]
+        assert total == ising.susceptibility_series(order, phase, "w", normalised=True)
+    assert ising.particle_series(1, 7, "v", 100, normalised=False) == ising.susceptibility_series(
+        7, modulus=100
+    )
+
+
+def test_particle_terms_at_every_short_order():
+    for n, order in product((1, 2, 3, 4), range(18)):
+        assert ising.particle_series(n, order) == ising.particle_series(n, 18)[: order + 1]
+
+
+def test_the_diagonal_starts_with_shortest_paths():
+    assert ising.correlation_series(6, 7, 13) == [0] * 13 + [comb(13, 6)]
+    assert ising.correlation_series(6, 8, 13, modulus=5) == [0] * 14
+    assert ising.correlation_series(0, 0, 9) == ising.correlation_series(0, 0, 9, "low") == [1] + [0] * 9
+
+
+def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
+    monkeypatch.setattr(runs, "STRETCH", 0.002)
+    monkeypatch.setattr(runs, "WORTH_CACHING", 0)
+    advance, levels, stop = sweep.advance, [], [30]
+
+    def watched(front, *rest):
+        if front.level > stop[0]:
+            raise KeyboardInterrupt
+        levels.append(front.level)
+        return advance(front, *rest)
+
+    def stopped():
+        stop[0] = 30
+        with pytest.raises(KeyboardInterrupt):
+            ising.normalised_susceptibilities(60, 1155)
+        stop[0] = 100
+        levels.clear()
+
+    with jobs.settings(cache=False):
+        expected = ising.normalised_susceptibilities(60, 1155)
+    monkeypatch.setattr(sweep, "advance", watched)
+    stopped()
+    assert ising.normalised_susceptibilities(60, 1155) == expected and levels[0] > 30
+    assert [path.name for path in cache.glob("*/*")] == ["residues"]
+    levels.clear()
+    assert ising.normalised_susceptibilities(60, 1155) == expected and not levels
+
+    jobs.clear_cache()
+    stopped()
+    [front] = cache.glob("*/state-front")
+    front.write_bytes(front.read_bytes()[:-8])
+    assert ising.normalised_susceptibilities(60, 1155) == expected and levels[0] == 1
+
+
+class Pickling(ThreadPoolExecutor):
+    """Sends tasks and results as another machine would get them."""
+
+    calls = 0
+
+    def submit(self, task):
+        self.calls += 1
+        return super().submit(lambda: pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(task))())))
+
+
+@pytest.mark.parametrize("modulus", [None, 12])
+def test_an_executor_does_the_work(cache, modulus):
+    with Pickling(2) as executor:
+        found = ising.susceptibility_series(30, modulus=modulus, executor=executor)
+        assert ising.particle_series(3, 9, modulus=modulus, executor=executor)[9] == 8
+    assert executor.calls > 2 and found == ising.susceptibility_series(30, modulus=modulus)
+
+
+@pytest.mark.parametrize("modulus", [8257537, 295680])
+def test_the_stored_series_begin_right(modulus):
+    table = np.loadtxt(DATA / f"susceptibility_5043_mod_{modulus}.txt", int)
+    assert table[:, 0].tolist() == list(range(5044))
+    assert tuple(table[:301, 1:].T.tolist()) == ising.normalised_susceptibilities(300, modulus)
+
+
+def test_other_integer_types():
+    assert ising.susceptibility_series(np.int64(3), modulus=fmpz(10)) == [1, 4, 2, 6]
+
+
+@pytest.mark.parametrize(
+    "arguments, error, message",
+    [
+        ((5, "high", "u"), ValueError, "at high temperature the variable must be one of v, s, t, w, not 'u'"),
+        ((5, "low", "v"), ValueError, "at low temperature the variable must be one of u, s, t, w"),
+        ((5, ["low"]), ValueError, "the phase must be"),
+        ((5, "high", "s", 256), ValueError, "powers of 2 in its denominators"),
+        ((5, "high", "v", 1), ValueError, "the modulus must be at least 2"),
+        ((5, "high", "v", 2.0), TypeError, "the modulus must be an integer"),
+        ((-1,), ValueError, "the order must be at least 0"),
+        ((2.5,), TypeError, "the order must be an integer"),
+        ((10**6,), jobs.TooLargeError, "needs about"),
+        ((10**6, "low", "u", 7), jobs.TooLargeError, "needs about"),
+        ((10**5000,), jobs.TooLargeError, "needs about"),
+    ],
+)
+def test_bad_input(arguments, error, message):
+    for method in ("transform", "plain"):
+        with pytest.raises(error, match=message):
+            ising.susceptibility_series(*arguments, method=method)
+    with pytest.raises(error, match=message):
+        ising.correlation_series(1, 2, *arguments)
+
+
+def test_more_bad_input():
+    with pytest.raises(ValueError, match="the method must be"):
+        ising.susceptibility_series(5, method="fast")
+    with pytest.raises(ValueError, match="particles must be at least 1"):
+        ising.particle_series(0, 5)
+    with pytest.raises(ValueError, match="at low temperature"):
+        ising.particle_series(2, 5, "v")
+    with pytest.raises(jobs.TooLargeError):
+        ising.particle_series(3, 10**400)
+    with jobs.settings(memory="300MB"), pytest.raises(jobs.TooLargeError, match="budget of 300 MB"):
+        ising.normalised_susceptibilities(5043, 7)
+
+
+def test_importing_loads_neither_numba_nor_sympy():
+    code = "import sys, lib.ising; assert not {'numba', 'sympy'} & set(sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
