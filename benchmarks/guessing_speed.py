@@ -90,7 +90,12 @@ def main() -> None:
     noise = [rng.randrange(10**9) for _ in range(200)]
     compare("200 random terms, every kind, no answer", lambda: guess(noise), False)
 
-    pulled = guessing.compose(elliptic(1100), [0, 0] + [fmpq((-1) ** n, n + 1) for n in range(1100)])
+    def series_34(length: int, p: int | None = None) -> list[Any]:
+        inner = [0, 0] + [fmpq((-1) ** n, n + 1) for n in range(length)]
+        return guessing.compose(elliptic(length, p), inner, modulus=p)
+
+    pulled, form = series_34(1100), guessing.Form("ade", 5, 3, 18, homogeneous=True)
+    compare("(34) over Q as a function, form given", lambda: guessing.fit(series_34, form, length=1100), True)
     call = "guessADE(l, maxDerivative==3, maxPower==5, homogeneous==5, maxDegree==18)"
     theirs = "FriCAS, modulo one prime, form given", fricas(reduced(pulled, PRIME).tolist(), call, PRIME)
     compare(

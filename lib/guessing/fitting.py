@@ -7,7 +7,7 @@ from math import comb
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpz_poly, nmod_mat, nmod_mpoly_ctx, nmod_poly
+from flint import fmpz_poly, nmod_mat, nmod_mpoly_ctx, nmod_poly
 
 from lib.guessing import differential
 from lib.guessing.equations import Equation, failures, in_last_term, normalised
@@ -16,7 +16,6 @@ from lib.guessing.solving import PRIMES, Ansatz, Solution, lifted
 from lib.guessing.terms import Terms
 from lib.guessing.views import View
 
-EXACT_WORK = 3e8  # monomials × terms × bits that an exact check may take, about a second
 ATTEMPTS = 3  # primes from which to start a lift
 DENSE = 400  # unknowns in a non-linear recurrence, unless its degree is bounded
 
@@ -109,19 +108,6 @@ def _recurrence(view: View, kind: str, polynomial: Polynomial, used: int, p: int
     return Equation(kind, polynomial, modulus, False, start, terms, used, len(terms) - used, len(terms))
 
 
-def _exact_length(view: View, polynomial: Polynomial) -> int:
-    """How many coefficients can be checked exactly at a modest cost."""
-    monomials = len({term[1:] for term in polynomial if sum(term[1:]) > 1})
-    length, weight = len(view.chosen), monomials * max(sum(term[1:]) for term in polynomial) / 2
-
-    def bits(n: int) -> int:
-        return max(fmpq(a).height_bits() for a in view.chosen[max(0, n - 8) : n]) + 10 * n * view.exponential
-
-    while length > 250 and weight * length * bits(length) > EXACT_WORK:
-        length = max(250, length * 7 // 8)
-    return length
-
-
 def _vanishing_factor(polynomial: Polynomial, values: list[int], p: int) -> Polynomial:
     _, factors = nmod_mpoly_ctx.get(("y", 2), modulus=p).from_dict(polynomial).factor()
     found = ({tuple(map(int, t)): int(c) for t, c in f.to_dict().items()} for f, _ in factors)
@@ -138,10 +124,10 @@ def _series_equation(view: View, form: Form, polynomial: Polynomial, used: int, 
     used = max(used, linear.delay + 2 * form.order + 1)
     if not view.convinces([n for n in range(used, view.length) if linear.indicial(n) != 0], p):
         return None
-    checked = view.length if modulus else _exact_length(view, polynomial)
+    checked = view.length if modulus else len(view.chosen)
     if not differential.holds(polynomial, values if modulus else view.exact(checked), modulus):
         return None
-    if checked < view.length:
+    if checked < view.length:  # a series given as a function is known exactly only at its start
         q = view.first_usable(view.fresh_primes())
         if not differential.holds(polynomial, view.residues(q).tolist(), q):
             return None

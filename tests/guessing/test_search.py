@@ -185,10 +185,9 @@ def test_unlucky_primes_and_huge_coefficients():
     assert guess([p * a for a in CATALAN[:30]]) == guess(CATALAN[:30])
 
 
-def test_a_late_error_is_caught_where_the_exact_check_is_cut_short(monkeypatch):
-    monkeypatch.setattr("lib.guessing.fitting.EXACT_WORK", 0)
+def test_every_given_term_is_verified_exactly():
     terms = [comb(2 * n, n) for n in range(500)]
-    assert fit(terms, Form("algebraic", 2, 0, 1)).verified < 500
+    assert fit(terms, Form("algebraic", 2, 0, 1)).verified == 500
     terms[-1] += int(np.prod(PRIMES.first(9), dtype=object))
     assert not fit(terms, Form("algebraic", 2, 0, 1))
 
