@@ -100,6 +100,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("search", nargs="?", choices=searches, default="differential")
     parser.add_argument("size", nargs="?", type=int, default=1000)
+    parser.add_argument("--columns", type=int, help="search only the first few series")
     parser.add_argument("--out", type=Path)
     options = parser.parse_args()
     if not 100 <= options.size <= {"algebraic": ORDER, "recurrence": ORDER - 200}.get(options.search, 10**6):
@@ -108,7 +109,7 @@ def main() -> None:
     columns = {}
     print(f"{'series':8}  forms  excluded in full  seconds")
     with jobs.settings(cache=None if options.out else False):
-        for name, task in tasks.items():
+        for name, task in list(tasks.items())[: options.columns]:
             start, columns[name] = time.perf_counter(), task()
             whole = sum(found == d for found, (_, _, d) in zip(columns[name], forms, strict=True))
             print(f"{name:8}  {len(forms):5}  {whole:16}  {time.perf_counter() - start:7.1f}", flush=True)
@@ -118,6 +119,7 @@ def main() -> None:
             *([*form, *rest] for form, *rest in zip(forms, *columns.values(), strict=True)),
         ]
         command = f"python benchmarks/susceptibility_search.py {options.search} {options.size} --out FILE"
+        command += f" --columns {options.columns}" if options.columns else ""
         heading = f"# The greatest degree d excluded in each form, for each series. Made by: {command}\n"
         options.out.write_text(heading + "".join(",".join(map(str, row)) + "\n" for row in rows))
 
