@@ -67,9 +67,11 @@ def _llvm(builder: Any, name: str, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v4f64"), args)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, args: Any, stride: int) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [args[1]])
+    return builder.bitcast(
+        builder.gep(data, [builder.mul(args[1], args[1].type(stride))]), _VECTOR.as_pointer()
+    )
 
 
 def _remainder(builder: Any, x: Any, modulus: Any) -> Any:
@@ -82,25 +84,43 @@ def _holds_rows(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
 
 
+def _accessors(stride: int) -> tuple[Any, Any]:
+    """load(a, i) and store(a, i, x) for the four numbers from stride·i on; i ≥ 0 is unchecked."""
+
+    def load(typing: Any, a: Any, i: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(_address(context, builder, signature, args, stride), align=8)
+
+        return (_lanes(a, types.intp), emit) if _holds_rows(a) else None
+
+    def store(typing: Any, a: Any, i: Any, x: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            builder.store(args[2], _address(context, builder, signature, args, stride), align=8)
+            return context.get_dummy_value()
+
+        return (types.void(a, types.intp, _lanes), emit) if _holds_rows(a) else None
+
+    return intrinsic(load), intrinsic(store)
+
+
+load, store = _accessors(LANES)  # row i
+load_at, store_at = _accessors(1)  # a[i : i + 4] of a flat array
+
+
 @intrinsic
-def load(typing: Any, rows: Any, i: Any) -> Any:
-    """Row i of an array; the index is not checked and may not be negative."""
+def transpose(typing: Any, rows: Any) -> Any:
+    """The columns of a 4 × 4 matrix, given as a tuple of its rows."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
+        def pick(x: Any, y: Any, *lanes: int) -> Any:
+            return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes))
 
-    return (_lanes(rows, types.intp), emit) if _holds_rows(rows) else None
+        a, b, c, d = cgutils.unpack_tuple(builder, args[0])
+        pairs = [(pick(a, b, i, i + 4, i + 2, i + 6), pick(c, d, i, i + 4, i + 2, i + 6)) for i in (0, 1)]
+        columns = [pick(*pair, i, i + 1, i + 4, i + 5) for i in (0, 2) for pair in pairs]
+        return context.make_tuple(builder, signature.return_type, columns)
 
-
-@intrinsic
-def store(typing: Any, rows: Any, i: Any, x: Any) -> Any:
-    """Write x to row i of an array."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args), align=8)
-        return context.get_dummy_value()
-
-    return (types.void(rows, types.intp, _lanes), emit) if _holds_rows(rows) else None
+    return rows(rows), emit
 
 
 @intrinsic

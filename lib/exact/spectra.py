@@ -14,57 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from lib.exact.butterflies import backward, forward
-from lib.exact.lanes import _VECTOR, LANES, Rows, _holds_rows, _lanes, kernel, load, mul, reduce, splat, store
+from lib.exact.lanes import LANES, Rows, kernel, load, load_at, mul, reduce, splat, store, store_at, transpose
 from lib.exact.primes import LANE_PRIMES
 from lib.exact.transform import LaneRing
-
-
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer())
-
-
-@intrinsic
-def load_at(typing: Any, a: Any, i: Any) -> Any:
-    """a[i : i + 4] of a flat array, unchecked."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
-
-    return (_lanes(a, types.intp), emit) if _holds_rows(a) else None
-
-
-@intrinsic
-def store_at(typing: Any, a: Any, i: Any, x: Any) -> Any:
-    """Write x to a[i : i + 4] of a flat array, unchecked."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args), align=8)
-        return context.get_dummy_value()
-
-    return (types.void(a, types.intp, _lanes), emit) if _holds_rows(a) else None
-
-
-@intrinsic
-def _transpose(typing: Any, rows: Any) -> Any:
-    """The columns of a 4 × 4 matrix, given as a tuple of its rows."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def pick(x: Any, y: Any, *lanes: int) -> Any:
-            return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes))
-
-        a, b, c, d = cgutils.unpack_tuple(builder, args[0])
-        pairs = [(pick(a, b, i, i + 4, i + 2, i + 6), pick(c, d, i, i + 4, i + 2, i + 6)) for i in (0, 1)]
-        columns = [pick(*pair, i, i + 1, i + 4, i + 5) for i in (0, 2) for pair in pairs]
-        return context.make_tuple(builder, signature.return_type, columns)
-
-    return rows(rows), emit
 
 
 class Plan(NamedTuple):
@@ -134,7 +88,7 @@ def transform(out: Rows, at: int, rows: int, a: Rows, start: int, count: int, pl
         twiddles = plan.twiddles[i, 0]
         for j in range(rows >> 2):
             r, w, w0, w1 = 4 * j, load(twiddles, 3 * j), load(twiddles, 3 * j + 1), load(twiddles, 3 * j + 2)
-            x0, x1, x2, x3 = _transpose(
+            x0, x1, x2, x3 = transpose(
                 (load(values, r), load(values, r + 1), load(values, r + 2), load(values, r + 3))
             )
             x2, x3 = mul(x2, w, modulus), mul(x3, w, modulus)
@@ -162,7 +116,7 @@ def add_inverse(out: Rows, start: int, count: int, spectrum: Rows, rows: int, pl
             y0, y1 = x0 + x1, mul(x0 - x1, w0, modulus)
             y2, y3 = x2 + x3, mul(x2 - x3, w1, modulus)
             x0, x1 = reduce(y0 + y2, modulus), reduce(y1 + y3, modulus)
-            x0, x1, x2, x3 = _transpose((x0, x1, mul(y0 - y2, w, modulus), mul(y1 - y3, w, modulus)))
+            x0, x1, x2, x3 = transpose((x0, x1, mul(y0 - y2, w, modulus), mul(y1 - y3, w, modulus)))
             store(values, r, x0)
             store(values, r + 1, x1)
             store(values, r + 2, x2)

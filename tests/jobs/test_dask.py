@@ -5,12 +5,13 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_task_stream
 
-from lib import ising, jobs
+from lib import graphs, guessing, ising, jobs, lattice_gas, modular
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +35,28 @@ def client(tmp_path_factory):
 def test_the_command_line(client, cache):
     words = [sys.executable, "-m", "lib.cli", "ising", "6", "--scheduler", client.scheduler.address]
     assert "\n0 13172279424\n" in subprocess.run(words, capture_output=True, text=True, check=True).stdout
+
+
+CALLS = {
+    "Euler subgraphs": partial(ising.euler_polynomial, 5, 6),
+    "susceptibility": partial(ising.susceptibility_series, 60),
+    "susceptibility modulo 256": partial(ising.susceptibility_series, 60, "low", modulus=256),
+    "particles": partial(ising.particle_series, 3, 30),
+    "dimers": partial(lattice_gas.dimer_entropy_series, 20),
+    "rectangles": partial(lattice_gas.dimer_entropy_series, 14, "rectangles"),
+    "matchings": partial(lattice_gas.matching_polynomial, 6, 8),
+    "sweep": partial(graphs.chromatic_polynomial, graphs.square_lattice(12), method="sweep"),
+    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(2, 6), method="subsets"),
+    "relation": partial(modular.relation, *map(modular.brackets, ["x [5,1]^5/[5,2]^5", "(eta(1)/eta(5))^6"])),
+    "forms": partial(guessing.sweep, [n**n for n in range(80)]),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_every_subject_runs_on_the_cluster(client, name):
+    with jobs.settings(cache=False), get_task_stream(client) as stream:
+        assert CALLS[name](executor=client) == CALLS[name]()
+    assert stream.data
 
 
 def test_a_worker_killed_part_way_changes_nothing(client, cache):
