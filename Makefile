@@ -51,7 +51,7 @@ notebooks: install
 
 bench: install
 	for script in $(if $(NAMES),$(NAMES:%=benchmarks/%*.py),benchmarks/[a-z]*.py); do \
-		$(BIN)/python $$script || exit; done
+		OPENBLAS_NUM_THREADS=1 $(BIN)/python $$script || exit; done
 
 # Pin what is installed now; follow it with `make notebooks`.
 constraints:
