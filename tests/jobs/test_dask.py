@@ -6,10 +6,11 @@ import sys
 import threading
 import time
 from functools import partial
+from unittest.mock import Mock
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster, get_task_stream
+from distributed import Client, LocalCluster
 
 from lib import graphs, guessing, ising, jobs, lattice_gas, modular
 
@@ -46,7 +47,7 @@ CALLS = {
     "rectangles": partial(lattice_gas.dimer_entropy_series, 14, "rectangles"),
     "matchings": partial(lattice_gas.matching_polynomial, 6, 8),
     "sweep": partial(graphs.chromatic_polynomial, graphs.square_lattice(12), method="sweep"),
-    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(2, 6), method="subsets"),
+    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(2, 7), method="subsets"),
     "relation": partial(modular.relation, *map(modular.brackets, ["x [5,1]^5/[5,2]^5", "(eta(1)/eta(5))^6"])),
     "forms": partial(guessing.sweep, [n**n for n in range(80)]),
 }
@@ -54,9 +55,10 @@ CALLS = {
 
 @pytest.mark.parametrize("name", CALLS)
 def test_every_subject_runs_on_the_cluster(client, name):
-    with jobs.settings(cache=False), get_task_stream(client) as stream:
-        assert CALLS[name](executor=client) == CALLS[name]()
-    assert stream.data
+    executor = Mock(spec=["submit"], wraps=client.get_executor(pure=False))
+    with jobs.settings(cache=False):
+        assert CALLS[name](executor=executor) == CALLS[name]()
+    assert executor.submit.called
 
 
 def test_a_worker_killed_part_way_changes_nothing(client, cache):
