@@ -47,7 +47,7 @@ CALLS = {
     "rectangles": partial(lattice_gas.dimer_entropy_series, 14, "rectangles"),
     "matchings": partial(lattice_gas.matching_polynomial, 6, 8),
     "sweep": partial(graphs.chromatic_polynomial, graphs.square_lattice(12), method="sweep"),
-    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(2, 7), method="subsets"),
+    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(4), method="subsets"),
     "relation": partial(modular.relation, *map(modular.brackets, ["x [5,1]^5/[5,2]^5", "(eta(1)/eta(5))^6"])),
     "forms": partial(guessing.sweep, [n**n for n in range(80)]),
 }
