@@ -26,6 +26,7 @@ dependencies:
   - psutil>=6.0
   - pygments>=2.18
   - pytest>=8.3
+  - pytest-xdist>=3.6
   - python-flint>=0.9
   - ruff>=0.12
   - scipy>=1.14

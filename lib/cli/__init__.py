@@ -6,10 +6,18 @@ import pkgutil
 import sys
 import warnings
 from concurrent.futures import BrokenExecutor
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
 __all__ = ["main"]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print("exact-lattice", metadata.version("exact-lattice"))
+        raise typer.Exit
 
 
 def _application() -> typer.Typer:
@@ -20,6 +28,15 @@ def _application() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
+
+    @app.callback()
+    def options(
+        version: Annotated[
+            bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+        ] = False,
+    ) -> None:
+        pass
+
     for name in (module.name for module in pkgutil.iter_modules(__path__) if module.name != "__main__"):
         if commands := getattr(importlib.import_module(f"lib.cli.{name}"), "commands", None):
             app.add_typer(commands)
@@ -33,5 +50,7 @@ def main() -> None:
         _application()(prog_name="exact-lattice")
     except BrokenPipeError:
         os._exit(1)
-    except (ValueError, TypeError, ArithmeticError, OSError, MemoryError, BrokenExecutor) as error:
+    except OSError as error:
+        sys.exit(f"error: {f'{error.filename}: ' * bool(error.filename)}{error.strerror or error}")
+    except (ValueError, TypeError, ArithmeticError, MemoryError, BrokenExecutor) as error:
         sys.exit(f"error: {str(error) or 'out of memory'}")

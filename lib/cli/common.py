@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +12,7 @@ import typer
 
 from lib import jobs
 from lib.jobs.files import atomic_write
+from lib.jobs.workers import as_executor
 
 # Context settings under which a negative number is a bad argument, and not an unknown option.
 NUMBERS = {"ignore_unknown_options": True}
@@ -41,11 +42,19 @@ def executor_for(workers: int | None, scheduler: str | None) -> Iterator[Executo
     if workers is not None:
         raise ValueError("give --workers or --scheduler, not both")
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError("--scheduler needs Dask: install exact-lattice with its 'cluster' extra") from None
     with Client(scheduler, timeout=10) as client:
-        yield client.get_executor(pure=False)
+        if not client.nthreads():
+            print(f"waiting for a worker to join {scheduler}", file=sys.stderr)
+        try:
+            yield as_executor(client)
+        except (CancelledError, KilledWorker) as error:
+            cause = (
+                "a task killed its workers" if isinstance(error, KilledWorker) else "the scheduler was lost"
+            )
+            raise OSError(f"{cause}; the same command resumes from what was finished") from None
 
 
 def emit(lines: Iterable[str], out: Path | None) -> None:

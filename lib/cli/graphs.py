@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,26 +10,13 @@ from flint import fmpq, fmpz
 from typer import Argument, Option, Typer
 
 from lib.cli.common import Out, Scheduler, Workers, emit, executor_for
+from lib.exact.printing import polynomial_text
 from lib.jobs.progress import progress_bar
 
 commands = Typer()
 
 File = Annotated[str, Argument(help="A file of one or many graphs; by default standard input.")]
 Format = Annotated[str | None, Option(help="dimacs, graph6, sparse6, edges or graphml; by default detected.")]
-
-
-def _expression(terms: Iterable[tuple[Iterable[Any], Any]], names: str) -> str:
-    """A sum of (exponents, coefficient) as computer algebra systems read it."""
-    parts = []
-    for exponents, c in terms:
-        powers = [name if e == 1 else f"{name}^{e}" for name, e in zip(names, exponents, strict=True) if e]
-        factors = powers if abs(c) == 1 and powers else [str(abs(c)), *powers]
-        parts += [("- " if c < 0 else "+ ") + "*".join(factors)] if c else []
-    return re.sub("^- ", "-", " ".join(parts).removeprefix("+ ")) or "0"
-
-
-def _in_one(polynomial: Any, name: str) -> str:
-    return _expression((([k], polynomial[k]) for k in range(polynomial.degree(), -1, -1)), name)
 
 
 def _rational(text: str) -> fmpq:
@@ -83,7 +70,7 @@ def chromatic(
         if zeros:
             points = map(complex, graphs.complex_zeros(p))
             return " ".join(f"{z:.15g}" if z.imag else f"{z.real:.15g}" for z in points)
-        return " ".join(map(str, p.coeffs() or [fmpz(0)])) if coefficients else _in_one(p, "q")
+        return " ".join(map(str, p.coeffs() or [fmpz(0)])) if coefficients else polynomial_text(p, "q")
 
     with executor_for(workers, scheduler) as executor:
         _each(file, format, out, answer)
@@ -112,9 +99,9 @@ def tutte(
         if point:
             return str(graphs.tutte_value(graph, *point, executor=executor))
         if flow:
-            return _in_one(graphs.flow_polynomial(graph, executor=executor), "q")
+            return polynomial_text(graphs.flow_polynomial(graph, executor=executor), "q")
         if reliability:
-            return _in_one(graphs.reliability_polynomial(graph, executor=executor), "p")
+            return polynomial_text(graphs.reliability_polynomial(graph, executor=executor), "p")
         polynomial = graphs.potts_polynomial if potts else graphs.tutte_polynomial
         return str(polynomial(graph, executor=executor))
 

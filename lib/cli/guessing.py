@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from lib.cli.common import Out, emit
+from lib.cli.common import Out, Scheduler, Workers, emit, executor_for
 
 commands = Typer()
 
@@ -40,33 +40,38 @@ def guess(
     extend: Annotated[int | None, Option(help="Also write this many terms of the sequence.", min=1)] = None,
     style: Annotated[Format, Option("--format", help="How to write the answer.")] = Format.text,
     out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """The simplest equation of the sequence in FILE, or else the forms that its terms exclude."""
     from lib import guessing
 
-    found = guessing.guess(
-        guessing.read_series(file, column),
-        kind,
-        order=order,
-        degree=degree,
-        total_degree=total_degree,
-        homogeneous=homogeneous or None,
-        power=power,
-        exponential=exponential,
-        modulus=modulus,
-        spare=spare,
-    )
-    data, formula, remarks, terms = found.as_dict(), [], [], []
+    terms = guessing.read_series(file, column)
+    with executor_for(workers, scheduler) as executor:
+        found = guessing.guess(
+            terms,
+            kind,
+            order=order,
+            degree=degree,
+            total_degree=total_degree,
+            homogeneous=homogeneous or None,
+            power=power,
+            exponential=exponential,
+            modulus=modulus,
+            spare=spare,
+            executor=executor,
+        )
+    data, formula, remarks, more = found.as_dict(), [], [], []
     if isinstance(found, guessing.Equation):
         remarks.append(found.summary())
         formula.append(f"\\[ {found.as_latex()} \\]" if style is Format.latex else found.as_text())
         if extend:
             data["terms"] = [str(a) for a in found.extend(extend)]
-            terms = [f"{n} {a}" for n, a in enumerate(data["terms"], found.terms.first)]
+            more = [f"{n} {a}" for n, a in enumerate(data["terms"], found.terms.first)]
     else:
         remarks += [
             s for line in repr(found).splitlines() for s in textwrap.wrap(line, 100, subsequent_indent="    ")
         ]
     mark = "% " if style is Format.latex else ""
-    lines = [mark + line for line in remarks] + formula + [mark + line for line in terms]
+    lines = [mark + line for line in remarks] + formula + [mark + line for line in more]
     emit((line + "\n" for line in ([json.dumps(data)] if style is Format.json else lines)), out)

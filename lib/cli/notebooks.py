@@ -2,26 +2,38 @@
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Context, Option, Typer
 
 commands = Typer()
 
+FOLDER = "exact-lattice-notebooks"
 
-@commands.command()
+
+@commands.command(context_settings={"ignore_unknown_options": True, "allow_extra_args": True})
 def lab(
-    folder: Annotated[Path, Argument(help="Where the working copies live.")] = Path(
-        "exact-lattice-notebooks"
-    ),
+    context: Context,
+    folder: Annotated[str, Argument(help="Where the working copies live.")] = FOLDER,
 ) -> None:
-    """Copy the notebooks to a folder, never overwriting, and open JupyterLab there."""
+    """Copy the notebooks to a folder, never overwriting, and open JupyterLab there.
+
+    Other options, such as --no-browser or --port=8890, go to JupyterLab.
+    """
     from lib.display.notebooks import copy_notebooks
 
-    copy_notebooks(folder)
+    folder, options = (FOLDER, [folder, *context.args]) if folder.startswith("-") else (folder, context.args)
+    if any(not option.startswith("-") for option in options):
+        raise ValueError("put the folder first, and write JupyterLab's options as --name=value")
+    copy_notebooks(Path(folder))
     os.chdir(folder)
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab"])
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    os.execve(
+        sys.executable, command, os.environ | {"PATH": path}
+    )  # so that its terminals find exact-lattice
 
 
 @commands.command()

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from lib.cli.common import NUMBERS, Out, Scheduler, Workers, emit, executor_for
+from lib.exact.arguments import as_choice
 
 commands = Typer()
 
@@ -30,8 +31,8 @@ def susceptibility(
     """The series for the susceptibility kT*chi of the square-lattice Ising model, as lines "n a(n)"."""
     from lib import ising
 
-    if phase not in (None, "high", "low", "both"):
-        raise ValueError(f"the phase must be high, low or both, not {phase!r}")
+    if phase is not None:
+        as_choice(phase, "the phase", ["high", "low", "both"])
     if phase == "both" and (variable not in (None, "w") or particles is not None or correlation):
         raise ValueError("--phase both writes the whole normalised series in w and in w^2, and nothing else")
     if correlation and (normalised or particles is not None):
@@ -48,7 +49,9 @@ def susceptibility(
         if phase == "both":
             columns = ising.normalised_susceptibilities(order, modulus, executor=executor)
         elif correlation:
-            columns = (ising.correlation_series(*correlation, order, phase, variable, modulus),)
+            columns = (
+                ising.correlation_series(*correlation, order, phase, variable, modulus, executor=executor),
+            )
         elif particles is not None:
             columns = (
                 ising.particle_series(

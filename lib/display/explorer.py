@@ -62,6 +62,10 @@ def explore(draw: Callable[..., Any], **controls: Any) -> None:
     """Show `draw(**values)` under ipywidgets `controls`; a batch run shows it once, at their first values.
 
     `draw` returns a figure, a table, a formula, some text, or a tuple of them.
+
+    >>> explore(lambda n: f"{n}² = {n * n}", n=ipywidgets.IntSlider(7))
+    <IPython.core.display.HTML object>
+    7² = 49
     """
     if in_live_notebook():
         display(live_view(draw, controls))

@@ -1,7 +1,6 @@
 """Finding, copying and executing the suite's notebooks."""
 
 import re
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -35,7 +34,8 @@ def copy_notebooks(folder: Path) -> None:
         target = folder / path.relative_to(source)
         if path.is_file() and not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, target)
+            with atomic_write(target) as file:  # a copy cut short would never be replaced
+                file.write(path.read_bytes())
 
 
 def execute(path: Path) -> Any:

@@ -14,7 +14,14 @@ from lib.jobs.files import FilePath, read_text
 
 
 def read_printed(path: FilePath) -> dict[tuple[int | str, str], str]:
-    """A CSV table of printed values, as text, by (first column, heading). Lines starting with # are notes."""
+    """A CSV table of printed values, as text, by (first column, heading). Lines starting with # are notes.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "table.csv").write_text("n,F\\n4,0.970120\\n")
+    ...     read_printed(f"{folder}/table.csv")
+    {(4, 'F'): '0.970120'}
+    """
     headings, *rows = csv.reader(line for line in read_text(path).splitlines() if line and line[0] != "#")
     return {
         (int(label) if label.lstrip("-").isdecimal() else label, heading): value

@@ -5,7 +5,8 @@ single points. Block j of every layer uses the same w = roots[j], so one table s
 Two layers are done in each pass, depth first, so that short blocks stay in the cache.
 """
 
-from lib.exact.lanes import Modulus, Rows, kernel, load, load_modulus, mul, reduce, store
+from lib.exact.compiling import kernel
+from lib.exact.lanes import Modulus, Rows, load, load_modulus, mul, reduce, store
 
 LEAF = 1024  # rows that fit the first-level cache
 

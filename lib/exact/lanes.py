@@ -16,18 +16,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
+
+from lib.exact.compiling import address, broadcast, kernel
 
 LANES = 4
 
 Rows: TypeAlias = NDArray[np.float64]
 Lanes: TypeAlias = Any
 Modulus: TypeAlias = tuple[Lanes, Lanes]
-
-kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
@@ -68,10 +68,8 @@ def _llvm(builder: Any, name: str, *args: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, stride: int) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(
-        builder.gep(data, [builder.mul(args[1], args[1].type(stride))]), _VECTOR.as_pointer()
-    )
+    index = builder.mul(args[1], args[1].type(stride))
+    return address(context, builder, signature.args[0], args[0], index, _VECTOR)
 
 
 def _remainder(builder: Any, x: Any, modulus: Any) -> Any:
@@ -126,14 +124,13 @@ def transpose(typing: Any, rows: Any) -> Any:
 @intrinsic
 def splat(typing: Any, number: Any) -> Any:
     """The same whole number in every lane."""
+    return _lanes(types.float64), lambda context, builder, signature, args: broadcast(builder, args[0], LANES)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = ir.Constant(_VECTOR, ir.Undefined)
-        for lane in range(LANES):
-            vector = builder.insert_element(vector, args[0], ir.IntType(32)(lane))
-        return vector
 
-    return _lanes(types.float64), emit
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """ab + c in every lane, rounded once."""
+    return _lanes(a, b, c), lambda context, builder, signature, args: _llvm(builder, "fma", *args)
 
 
 @intrinsic

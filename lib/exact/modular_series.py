@@ -6,7 +6,8 @@ from typing import SupportsInt
 
 import numpy as np
 
-from lib.exact.lanes import Rows, kernel
+from lib.exact.compiling import kernel
+from lib.exact.lanes import Rows
 from lib.exact.spectra import Plan, add_product, carriers, make_plan, rows_for, spectrum_of
 
 LIMIT = 2**50

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 
+MAX_DIGITS = 10**8
+
 Balls = TypeVar("Balls", bound=Sequence[arb])
 
 
-def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
+def as_integer(value: Any, name: str, minimum: int | None = None, maximum: int | None = None) -> int:
     """A Python, numpy, sympy or FLINT integer as an int; `name` is its name in error messages.
 
     >>> as_integer(fmpz(8), "the side", minimum=1)
@@ -30,7 +32,14 @@ def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
         raise TypeError(f"{name} must be an integer, not {reprlib.repr(value)}") from None
     if minimum is not None and integer < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {fmpz(integer)}")
+    if maximum is not None and integer > maximum:
+        raise ValueError(f"{name} must be at most {maximum}, not {fmpz(integer)}")
     return integer
+
+
+def as_digits(digits: Any) -> int:
+    """A number of decimal digits to work to."""
+    return as_integer(digits, "digits", minimum=1, maximum=MAX_DIGITS)
 
 
 def as_rational(value: Any, name: str) -> fmpq:
@@ -83,7 +92,7 @@ def to_digits(evaluate: Callable[[], Balls], digits: int) -> Balls:
     >>> to_digits(lambda: [arb.pi()], 30)[0].str(30, radius=False)
     '3.14159265358979323846264338328'
     """
-    wanted = math.ceil(as_integer(digits, "digits", minimum=1) * math.log2(10)) + 4
+    wanted = math.ceil(as_digits(digits) * math.log2(10)) + 4
     radii: list[arb] = []
     for doublings in range(7):
         with ctx.workprec((wanted + 64) << doublings):

@@ -1,5 +1,6 @@
-"""Families of word-size primes, always in the same order so that checkpoints stay valid."""
+"""Prime divisors, and families of word-size primes in a fixed order, so that checkpoints stay valid."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -7,6 +8,16 @@ from itertools import islice
 from flint import fmpz
 
 from lib.exact.numbers import as_integer
+
+
+def prime_divisors(n: int) -> list[int]:
+    """The primes that divide n, in order."""
+    return sorted(int(p) for p, _ in fmpz(n).factor())
+
+
+def units(n: int) -> list[int]:
+    """The k in 1..n coprime to n."""
+    return [k for k in range(1, n + 1) if math.gcd(k, n) == 1]
 
 
 @dataclass(frozen=True)

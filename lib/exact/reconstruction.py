@@ -1,12 +1,16 @@
 """From residues back to integers and fractions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import ArrayLike, NDArray
+
+from lib.exact.arguments import as_list
+from lib.exact.numbers import as_integer
 
 GROUP = 128  # moduli combined by one matrix product
 PIECE = 25  # bits; 3 * GROUP products of a piece and a 16-bit limb sum to less than 2^50
@@ -59,7 +63,7 @@ def _tree(moduli: Sequence[int], whole: fmpz) -> _Leaf | _Branch:
     return (_Leaf if len(moduli) <= GROUP else _Branch)(moduli, whole)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=8)
 def _prepared(moduli: tuple[int, ...]) -> _Leaf | _Branch:
     if not moduli or not all(2 <= p < 2**63 for p in moduli):
         raise ValueError("there must be at least one modulus, and each must lie between 2 and 2^63")
@@ -77,7 +81,7 @@ def chinese_remainder(residues: ArrayLike, moduli: Sequence[int], signed: bool =
     >>> chinese_remainder([[2, 4], [3, 6]], [5, 7])
     [17, -1]
     """
-    tree = _prepared(tuple(int(p) for p in moduli))
+    tree = _prepared(tuple(as_integer(p, "a modulus") for p in as_list(moduli, "the moduli")))
     table = np.asarray(residues)
     if table.ndim != 2 or len(table) != len(moduli):
         raise ValueError(f"expected one row of residues for each of {len(moduli)} moduli, not {table.shape}")
@@ -98,11 +102,43 @@ def rational_reconstruction(residue: int | fmpz, modulus: int | fmpz) -> fmpq | 
     >>> rational_reconstruction(pow(3, -1, 101) * -2, 101)
     -2/3
     """
-    if modulus < 2:
-        raise ValueError(f"the modulus must be at least 2, not {modulus}")
-    bound = math.isqrt((int(modulus) - 1) // 2)
-    r0, a, s0, b = int(modulus), int(residue) % int(modulus), 0, 1
+    modulus = as_integer(modulus, "the modulus", minimum=2)
+    bound = math.isqrt((modulus - 1) // 2)
+    r0, a, s0, b = modulus, as_integer(residue, "the residue") % modulus, 0, 1
     while a > bound:
         quotient, remainder = divmod(r0, a)
         r0, a, s0, b = a, remainder, b, s0 - quotient * b
     return fmpq(a, b) if abs(b) <= bound and math.gcd(a, b) == 1 else None
+
+
+def _small_multiple(residues: Sequence[fmpz], modulus: int, bound: int) -> list[fmpz] | None:
+    denominator, half = fmpz(1), modulus // 2
+
+    def lift(residue: fmpz) -> fmpz:
+        return (residue * denominator + half) % modulus - half
+
+    for residue in residues:
+        if abs(lift(residue)) > bound:
+            fraction = rational_reconstruction(lift(residue), modulus)
+            if fraction is None or (denominator := denominator * fraction.q) > bound:
+                return None
+    return [lift(residue) for residue in residues]
+
+
+def small_multiples(
+    images: Mapping[int, Any], bound: Callable[[int], int]
+) -> Iterator[tuple[list[fmpz], int]]:
+    """Likely integer multiples of a rational vector, each with the modulus M that it came from.
+
+    `images` has the vector modulo each prime. Residues up to bound(M) are taken for integers, and so far may
+    the common denominator grow. The later half of the primes are tried alone too: as more come in, that
+    leaves a wrong image behind.
+
+    >>> next(small_multiples({p: [1, pow(3, -1, p) * 5 % p] for p in (101, 103)}, math.isqrt))
+    ([3, 5], 10403)
+    """
+    primes = list(images)
+    for chosen in [primes] + [primes[len(primes) // 2 :]] * (len(primes) > 3):
+        modulus, residues = math.prod(chosen), chinese_remainder([images[p] for p in chosen], chosen)
+        if integers := _small_multiple(residues, modulus, bound(modulus)):
+            yield integers, modulus

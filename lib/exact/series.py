@@ -5,11 +5,13 @@ Polynomials carry no hidden precision, so these functions are safe from FLINT's 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from flint import ctx, fmpq_poly, fmpz, nmod_poly
+from flint import ctx, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from lib.exact.numbers import as_integer
+
+MAX_LENGTH = 10**9
 
 Series = TypeVar("Series", fmpq_poly, nmod_poly)
 
@@ -30,11 +32,15 @@ def series_precision(length: int) -> Iterator[None]:
         ctx.cap = before
 
 
-def _require_field(f: Series, length: int, divisors: int = 0) -> None:
-    """FLINT aborts the process on a division it cannot do, so refuse those first."""
-    as_integer(length, "the length", minimum=1)
+def _checked(f: Any, length: int, integrating: bool = False) -> Any:
+    """f over a field. FLINT aborts the process on a division it cannot do, so refuse those first."""
+    length = as_integer(length, "the length", minimum=1, maximum=MAX_LENGTH)
+    if not isinstance(f, fmpq_poly | fmpz_poly | nmod_poly):
+        raise TypeError(f"a series must be an fmpq_poly or an nmod_poly, not {type(f).__name__}")
+    divisors = length - 1 if integrating else 0
     if isinstance(f, nmod_poly) and not (fmpz(f.modulus()).is_prime() and f.modulus() > divisors):
         raise ValueError(f"the modulus must be a prime above {divisors}, not {f.modulus()}")
+    return fmpq_poly(f) if isinstance(f, fmpz_poly) else f
 
 
 def series_inverse(f: Series, length: int) -> Series:
@@ -43,7 +49,7 @@ def series_inverse(f: Series, length: int) -> Series:
     >>> series_inverse(fmpq_poly([1, -1, -1]), 6).coeffs()
     [1, 1, 2, 3, 5, 8]
     """
-    _require_field(f, length)
+    f = _checked(f, length)
     if f[0] == 0:
         raise ValueError("a series with constant term 0 has no inverse")
     if isinstance(f, nmod_poly):
@@ -61,7 +67,7 @@ def series_log(f: Series, length: int) -> Series:
     >>> series_log(fmpq_poly([1, 1]), 4).coeffs()
     [0, 1, -1/2, 1/3]
     """
-    _require_field(f, length, divisors=length - 1)
+    f = _checked(f, length, integrating=True)
     if f[0] != 1:
         raise ValueError(f"the logarithm needs a series with constant term 1, not {f[0]}")
     return f.derivative().mul_low(series_inverse(f, length), length).truncate(length - 1).integral()
@@ -73,7 +79,7 @@ def series_exp(f: Series, length: int) -> Series:
     >>> series_exp(fmpq_poly([0, 1]), 4).coeffs()
     [1, 1, 1/2, 1/6]
     """
-    _require_field(f, length, divisors=length - 1)
+    f = _checked(f, length, integrating=True)
     if f[0] != 0:
         raise ValueError(f"the exponential needs a series with constant term 0, not {f[0]}")
     g, known = f.truncate(1) + 1, 1

@@ -16,7 +16,8 @@ import numpy as np
 from flint import fmpz
 
 from lib.exact.butterflies import backward, forward
-from lib.exact.lanes import LANES, Rows, kernel, load, load_at, mul, reduce, splat, store, store_at, transpose
+from lib.exact.compiling import kernel
+from lib.exact.lanes import LANES, Rows, load, load_at, mul, reduce, splat, store, store_at, transpose
 from lib.exact.primes import LANE_PRIMES
 from lib.exact.transform import LaneRing
 

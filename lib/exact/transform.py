@@ -9,7 +9,8 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from lib.exact.butterflies import backward, fill_roots, forward
-from lib.exact.lanes import LANES, Rows, empty, kernel, load, load_modulus, mul, reduce, splat, store
+from lib.exact.compiling import kernel
+from lib.exact.lanes import LANES, Rows, empty, load, load_modulus, mul, reduce, splat, store
 from lib.exact.primes import LANE_PRIMES
 
 __all__ = ["LANE_PRIMES", "LaneRing"]

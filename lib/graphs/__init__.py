@@ -4,6 +4,7 @@ The sweep is the method of Timme, van Bussel, Fliegner and Stolzenberg, "Countin
 by efficient pattern matching: chromatic polynomials and Potts partition functions".
 """
 
+from lib.exact.zeros import complex_zeros
 from lib.graphs.lattices import (
     cubic_lattice,
     diagonal_strip,
@@ -26,7 +27,6 @@ from lib.graphs.polynomials import (
 )
 from lib.graphs.reading import read_graphs
 from lib.graphs.symbolic import PartialSum, partial_partition_functions
-from lib.graphs.zeros import complex_zeros
 
 __all__ = [
     "PartialSum",

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias
 
@@ -42,6 +42,14 @@ def renumber(vertices: Iterable[Hashable], edges: Iterable[tuple[Any, Any]]) -> 
     return Numbered(len(index), tuple(sorted((u, v) if u < v else (v, u) for u, v in pairs)))
 
 
+def build(vertices: Iterable[Hashable], edges: Sequence[tuple[Hashable, Hashable]]) -> nx.Graph:
+    """A Graph, or a MultiGraph if an edge is repeated."""
+    graph = nx.Graph() if len(set(map(frozenset, edges))) == len(edges) else nx.MultiGraph()
+    graph.add_nodes_from(vertices)
+    graph.add_edges_from(edges)
+    return graph
+
+
 def as_graph(graph: GraphLike) -> nx.Graph:
     """An undirected networkx graph as it is, or an edge list as a multigraph."""
     if isinstance(graph, nx.Graph):
@@ -67,13 +75,26 @@ def as_graph(graph: GraphLike) -> nx.Graph:
     return result
 
 
-def numbered(graph: GraphLike, order: Iterable[Hashable] | None = None) -> Numbered:
-    """A user's graph, numbered in `order`, or else in the order in which it holds its vertices."""
-    graph = as_graph(graph)
-    vertices = list(graph if order is None else order)
-    if order is not None and (len(vertices) != len(graph) or set(vertices) != set(graph)):
+def in_order(graph: nx.Graph, order: Iterable[Hashable] | None) -> list[Hashable]:
+    """The vertices in a user's `order`, or else in the order in which the graph holds them."""
+    if order is None:
+        return list(graph)
+    if not isinstance(order, Iterable):
+        raise TypeError(f"the order must be a list of the vertices, not {type(order).__name__}")
+    vertices = list(order)
+    if (
+        len(vertices) != len(graph)
+        or not all(v in graph for v in vertices)
+        or len(set(vertices)) < len(graph)
+    ):
         raise ValueError("the order must list every vertex of the graph exactly once")
-    return renumber(vertices, graph.edges())
+    return vertices
+
+
+def numbered(graph: GraphLike, order: Iterable[Hashable] | None = None) -> Numbered:
+    """A user's graph, numbered as `in_order` lists it."""
+    graph = as_graph(graph)
+    return renumber(in_order(graph, order), graph.edges())
 
 
 def split(graph: Numbered) -> tuple[Counter[Numbered], int]:

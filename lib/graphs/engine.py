@@ -1,25 +1,28 @@
 """The Tutte polynomial of any graph as a product over its blocks, each by the method that suits it."""
 
 import math
-import time
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx, fmpz_poly
 
 from lib import jobs
+from lib.exact.arguments import as_choice
 from lib.graphs.blocks import Numbered, peel, split
 from lib.graphs.problem import Problem
-from lib.jobs.cache import Store, pack_integers, unpack_integers
+from lib.jobs.cache import Store
+from lib.jobs.workers import as_executor
 
 METHODS = ("auto", "sweep", "subsets")
 XY = fmpz_mpoly_ctx.get(("x", "y"), "lex")
-WORTH_KEEPING = 0.25  # seconds
 SMALL = 0.005  # seconds; a sum over subsets as quick as this is not worth planning a sweep against
 
+Answer = Sequence[int | fmpz]
 
-def _substitute(table: list[int], stride: int, problem: Problem) -> list[int]:
+
+def _substitute(table: Answer, stride: int, problem: Problem) -> Answer:
     """The answer to a problem from the coefficients of T(x, y), or of T(x, 0) with a stride of 1."""
     _, x, y = problem
     rows: list[Any] = [table[start : start + stride] for start in range(0, len(table), stride)]
@@ -31,7 +34,7 @@ def _substitute(table: list[int], stride: int, problem: Problem) -> list[int]:
     return [int(value * scale) for row in rows for value in row]
 
 
-def _by_subsets(problem: Problem, executor: Executor | None) -> list[int]:
+def _by_subsets(problem: Problem, executor: Executor | None) -> Answer:
     from lib.graphs import subsets
 
     method = subsets.chromatic if problem.pruned else subsets.tutte
@@ -41,7 +44,7 @@ def _by_subsets(problem: Problem, executor: Executor | None) -> list[int]:
     return _substitute(table, 1 if problem.pruned else problem.block.nullity + 1, problem)
 
 
-def _solve(problem: Problem, method: str, search: bool, executor: Executor | None) -> list[int]:
+def _solve(problem: Problem, method: str, search: bool, executor: Executor | None) -> Answer:
     """A sweep is tried first, and given up once it has cost a third of the sum over subsets."""
     from lib.graphs import subsets, sweep  # numba loads only where there is work to do
 
@@ -60,19 +63,16 @@ def _solve(problem: Problem, method: str, search: bool, executor: Executor | Non
     if rival < math.inf and subsets.memory(block, pruned) > jobs.memory_budget():
         rival = math.inf
 
-    store, start = Store(problem.key, enabled=method == "auto"), time.perf_counter()
-    if (payload := store.read("answer")) is not None:
-        return [int(value) for value in unpack_integers(payload)]
-    try:
-        record = sweep.race(problem, search, rival / 3)
-    except jobs.TooLargeError:
-        if rival == math.inf:
-            raise
-        record = None
-    answer = sweep.solve(record, executor) if record else _by_subsets(problem, executor)
-    if time.perf_counter() - start > WORTH_KEEPING:
-        store.write("answer", pack_integers(answer))
-    return answer
+    def compute() -> Answer:
+        try:
+            record = sweep.race(problem, search, rival / 3)
+        except jobs.TooLargeError:
+            if rival == math.inf:
+                raise
+            record = None
+        return sweep.solve(record, executor) if record else _by_subsets(problem, executor)
+
+    return Store(problem.key).integers("answer", compute) if method == "auto" else compute()
 
 
 def _product(factors: list[Any]) -> Any:
@@ -88,8 +88,7 @@ def tutte(
 
     T is an fmpz_mpoly if both x and y are None, and otherwise an fmpq_poly in the one that is, if any.
     """
-    if method not in METHODS:
-        raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    method, executor = as_choice(method, "the method", METHODS), as_executor(executor)
     both = x is None and y is None
     variables: Any = XY.gens() if both else [fmpq_poly([0, 1] if z is None else [z]) for z in (x, y)]
     big_x, big_y = variables
@@ -114,5 +113,5 @@ def tutte(
             stride = problem.stride
             factors.append(XY.from_dict({divmod(i, stride): c for i, c in enumerate(answer) if c}) ** count)
         else:
-            factors.append((fmpq_poly(answer) / fmpz(problem.scale)) ** count)
+            factors.append((fmpq_poly(list(answer)) / fmpz(problem.scale)) ** count)
     return _product(factors), components

@@ -5,13 +5,14 @@ import math
 import re
 import reprlib
 import shlex
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from decimal import Decimal
 from typing import TypeAlias
 
 import networkx as nx
 
 from lib import jobs
+from lib.graphs.blocks import build
 
 Lines: TypeAlias = list[tuple[int, str]]
 
@@ -28,14 +29,6 @@ ENDS = [
 
 def fault(number: int, line: str, reason: str) -> ValueError:
     return ValueError(f"line {number}: {reason}: {reprlib.repr(line)}")
-
-
-def build(vertices: Iterable[Hashable], edges: list[tuple[Hashable, Hashable]]) -> nx.Graph:
-    """A Graph, or a MultiGraph if an edge is repeated."""
-    graph = nx.Graph() if len(set(map(frozenset, edges))) == len(edges) else nx.MultiGraph()
-    graph.add_nodes_from(vertices)
-    graph.add_edges_from(edges)
-    return graph
 
 
 def _require_vertices(count: int, number: int) -> None:

@@ -14,6 +14,8 @@ import networkx as nx
 
 from lib import jobs
 from lib.exact import as_ball, as_integer
+from lib.exact.arguments import as_sides
+from lib.graphs.blocks import build
 
 Site: TypeAlias = tuple[int, ...]
 Periodic: TypeAlias = bool | Sequence[bool]
@@ -22,11 +24,8 @@ BYTES_PER_SITE = 1500
 
 
 def _graph(sites: Iterable[Site], bonds: list[tuple[Site, Site]]) -> nx.Graph:
-    simple = len({frozenset(bond) for bond in bonds if bond[0] != bond[1]}) == len(bonds)
-    graph = nx.Graph() if simple else nx.MultiGraph()
-    graph.add_nodes_from(sites)
-    graph.add_edges_from(bonds)
-    return graph
+    graph = build(sites, bonds)
+    return nx.MultiGraph(graph) if nx.number_of_selfloops(graph) else graph
 
 
 def _box(
@@ -54,7 +53,7 @@ def square_lattice(m: int, n: int | None = None, *, periodic: Periodic = False) 
     >>> print(square_lattice(2, 100))
     Graph with 200 nodes and 298 edges
     """
-    return _graph(*_box((m, m if n is None else n), periodic, [(0, 1), (1, 0)]))
+    return _graph(*_box(as_sides(m, n), periodic, [(0, 1), (1, 0)]))
 
 
 def triangular_lattice(m: int, n: int | None = None, *, periodic: Periodic = False) -> nx.Graph:
@@ -63,7 +62,7 @@ def triangular_lattice(m: int, n: int | None = None, *, periodic: Periodic = Fal
     >>> print(triangular_lattice(3, periodic=True))
     Graph with 9 nodes and 27 edges
     """
-    return _graph(*_box((m, m if n is None else n), periodic, [(0, 1), (1, 0), (1, 1)]))
+    return _graph(*_box(as_sides(m, n), periodic, [(0, 1), (1, 0), (1, 1)]))
 
 
 def honeycomb_lattice(m: int, n: int | None = None, *, periodic: Periodic = False) -> nx.Graph:
@@ -72,7 +71,7 @@ def honeycomb_lattice(m: int, n: int | None = None, *, periodic: Periodic = Fals
     >>> print(honeycomb_lattice(2, 3))
     Graph with 6 nodes and 6 edges
     """
-    sides = m, m if n is None else n
+    sides = as_sides(m, n)
     sites, rows = _box(sides, periodic, [(0, 1)])
     wraps = periodic if isinstance(periodic, Iterable) else [periodic] * 2
     if any(wrap and side % 2 for side, wrap in zip(sides, wraps, strict=True)):

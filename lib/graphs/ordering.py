@@ -8,8 +8,8 @@ from itertools import accumulate, combinations
 
 import numpy as np
 
+from lib.exact.compiling import Array, kernel
 from lib.graphs.blocks import Numbered
-from lib.graphs.kernels import Array, kernel
 
 PER_VERTEX, PER_INNER_EDGE, PER_TOUCHING, PER_CUT_EDGE = 1.22, 0.19, 0.26, 0.09
 SECONDS_PER_UNIT = 1e-8  # of a sweep, for each unit of exp(estimate); very rough

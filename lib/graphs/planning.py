@@ -6,7 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 from flint import fmpq
 
-from lib.graphs.blocks import GraphLike, as_graph, numbered
+from lib.graphs.blocks import GraphLike, as_graph, in_order, numbered
 from lib.graphs.problem import Problem
 
 
@@ -31,7 +31,7 @@ def sweep_profile(
     from lib.graphs.sweep import race
 
     graph = as_graph(graph)
-    vertices = list(graph if order is None else order)
+    vertices = in_order(graph, order)
     block = numbered(graph, vertices).simple()
     if len(graph) < 2 or not nx.is_connected(graph) or nx.number_of_selfloops(graph):
         raise ValueError("a profile needs a connected graph with at least two vertices and no loops")

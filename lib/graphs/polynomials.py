@@ -47,17 +47,23 @@ def count_colourings(
 
 
 def ground_state_entropy(
-    graph: GraphLike, q: Any, *, digits: int = 15, executor: Executor | None = None
+    graph: GraphLike,
+    q: Any,
+    *,
+    digits: int = 15,
+    order: Order = None,
+    method: str = "auto",
+    executor: Executor | None = None,
 ) -> arb:
     """ln P(q)/N, the entropy per site of the q-state Potts antiferromagnet at zero temperature.
 
     >>> print(ground_state_entropy([(1, 2), (2, 3), (3, 1)], 3).str(8, radius=False))
     0.59725316
     """
-    graph, q = numbered(graph), as_integer(q, "the number of colours", minimum=1)
+    graph, q = numbered(graph, order), as_integer(q, "the number of colours", minimum=1)
     if not graph.size:
         raise ValueError("a graph with no vertices has no entropy per site")
-    t, components = tutte(graph, fmpq(1 - q), ZERO, "auto", True, executor)
+    t, components = tutte(graph, fmpq(1 - q), ZERO, method, order is None, executor)
     if t == 0:
         raise ValueError(f"the graph has no proper colouring with {q} colours, so ln P is not finite")
     return to_digits(lambda: [arb(abs(t[0].p) * fmpz(q) ** components).log() / graph.size], digits)[0]
@@ -108,9 +114,16 @@ def potts_polynomial(
 
 
 def potts_partition_function(
-    graph: GraphLike, q: Any, v: Any, *, executor: Executor | None = None
+    graph: GraphLike,
+    q: Any,
+    v: Any,
+    *,
+    digits: int = 15,
+    order: Order = None,
+    method: str = "auto",
+    executor: Executor | None = None,
 ) -> fmpq | arb:
-    """Z(q, v) at one point: exact for rational q and v, and otherwise a ball of at least 15 digits.
+    """Z(q, v) at one point: exact for rational q and v, and otherwise a ball of so many digits.
 
     >>> potts_partition_function([(1, 2), (2, 3), (3, 1)], 2, 1)
     28
@@ -120,18 +133,18 @@ def potts_partition_function(
     except TypeError:
         as_ball(q, "q"), as_ball(v, "v")
         rows: dict[int, dict[int, fmpz]] = {}
-        for (i, j), c in potts_polynomial(graph, executor=executor).terms():
+        for (i, j), c in potts_polynomial(graph, order=order, method=method, executor=executor).terms():
             rows.setdefault(int(i), {})[int(j)] = c
         in_v = {i: arb_poly([row.get(j, 0) for j in range(max(row) + 1)]) for i, row in rows.items()}
 
         def evaluate() -> list[arb]:
             return [sum((as_ball(q, "q") ** i * f(as_ball(v, "v")) for i, f in in_v.items()), arb(0))]
 
-        return to_digits(evaluate, 15)[0]
-    graph = numbered(graph)
+        return to_digits(evaluate, digits)[0]
+    graph = numbered(graph, order)
     if v == 0:
         return q**graph.size
-    t, components = tutte(graph, 1 + q / v, 1 + v, "auto", True, executor)
+    t, components = tutte(graph, 1 + q / v, 1 + v, method, order is None, executor)
     return q**components * v ** (graph.size - components) * t[0]
 
 

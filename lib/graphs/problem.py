@@ -2,18 +2,11 @@
 
 import hashlib
 import math
-from concurrent.futures import Executor
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
 from flint import fmpq, fmpz
 
-from lib import jobs
-from lib.exact import PrimeFamily
 from lib.graphs.blocks import Numbered
-
-QUICK = 0.05  # seconds of work below which the job runner would cost more than it gives
 
 
 class Problem(NamedTuple):
@@ -57,23 +50,3 @@ class Problem(NamedTuple):
         """The name in the cache and on progress bars."""
         digest = hashlib.sha256(repr(self).encode()).hexdigest()[:32]
         return f"{'Chromatic' if self.pruned else 'Tutte'} polynomial, {self.block.size} vertices, {digest}"
-
-
-@lru_cache(maxsize=256)
-def _basis(family: PrimeFamily, count: int) -> tuple[list[int], int, list[int]]:
-    primes = family.first(count)
-    modulus = math.prod(primes)
-    return primes, modulus, [modulus // p * pow(modulus // p, -1, p) for p in primes]
-
-
-def run(job: jobs.Job, executor: Executor | None) -> list[int]:
-    """The job's integers. A quick job is done on the spot, on its proved bound alone, with no spare prime."""
-    count = (job.bits + 1) // (job.primes.bits - 1) + 1
-    if count * job.seconds < QUICK and count < 64:
-        primes, modulus, basis = _basis(job.primes, count)
-        try:
-            rows = np.asarray(job.residues(primes)).astype(object)
-            return ((np.dot(np.array(basis, object), rows) + modulus // 2) % modulus - modulus // 2).tolist()
-        except jobs.UnluckyPrime:
-            pass
-    return [int(value) for value in jobs.run(job, executor)]

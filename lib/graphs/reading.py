@@ -7,8 +7,10 @@ from xml.parsers import expat
 
 import networkx as nx
 
+from lib.exact.arguments import as_choice
 from lib.graphs import formats
-from lib.jobs.files import FilePath, read_text
+from lib.graphs.blocks import build
+from lib.jobs.files import FilePath, naming, read_text
 
 PARSERS = {
     "dimacs": formats.dimacs,
@@ -60,7 +62,7 @@ def _graphml(text: str) -> list[nx.Graph]:
             for (u, v, _), line in edges.items():
                 if not {u, v} <= known:
                     raise fault(f"the edge ends at {(v if u in known else u)!r}, which is not a node", line)
-            graphs.append(formats.build(vertices, [edge[:2] for edge in edges]))
+            graphs.append(build(vertices, [edge[:2] for edge in edges]))
             vertices.clear()
             edges.clear()
 
@@ -113,18 +115,16 @@ def read_graphs(path: FilePath, format: str | None = None) -> list[nx.Graph]:
     ...     print(*read_graphs(Path(folder, "g.col")))
     Graph with 3 nodes and 1 edges
     """
-    if format not in (None, "graphml", *PARSERS):
-        raise ValueError(f"the format must be one of {', '.join(PARSERS)} or graphml, not {format!r}")
+    if format is not None:
+        as_choice(format, "the format", [*PARSERS, "graphml"])
     text = read_text(path)
     stripped = enumerate((line.strip() for line in text.split("\n")), 1)
     lines = [(number, line) for number, line in stripped if line and not COMMENT.match(line)]
     if len(lines) > 1 and lines[0][1].count("\t") == lines[1][1].count("\t") - 1:
         lines[0] = lines[0][0], text.split("\n")[lines[0][0] - 1]  # keep the empty heading of an index column
-    try:
+    with naming(path):
         format = format or SUFFIXES.get(Path(path).suffix.lower()) or _detect(text, lines)
         graphs = _graphml(text) if format == "graphml" else PARSERS[format](lines)
         if not graphs:
             raise ValueError("there is no graph in it; it is empty, or has only comments and headings")
-    except ValueError as error:
-        raise type(error)(f"{'standard input' if str(path) == '-' else path}: {error}") from None
     return graphs

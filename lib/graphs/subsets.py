@@ -17,10 +17,10 @@ from flint import fmpz, fmpz_poly
 
 from lib import jobs
 from lib.exact import PrimeFamily
+from lib.exact.compiling import Array, kernel
 from lib.graphs.blocks import Numbered
-from lib.graphs.kernels import Array, kernel
-from lib.graphs.problem import Problem, run
-from lib.graphs.storage import BATCH, Numbering
+from lib.graphs.numbering import BATCH, Numbering
+from lib.graphs.problem import Problem
 
 MOST_VERTICES = {True: 30, False: 22}  # for colourings, and for the Tutte polynomial
 TOGETHER = 64  # polynomials raised to their powers side by side
@@ -93,7 +93,7 @@ def _independence_number(vertices: int, apart: list[int]) -> int:
     return taken if rest & apart[v] == rest else max(taken, _independence_number(rest, apart))
 
 
-def chromatic(block: Numbered, executor: Executor | None) -> list[int]:
+def chromatic(block: Numbered, executor: Executor | None) -> list[fmpz]:
     """The coefficients of T(x, 0)."""
     n = block.size
     apart = [~sum(1 << u for u in others) for others in block.neighbours()]
@@ -116,11 +116,12 @@ def chromatic(block: Numbered, executor: Executor | None) -> list[int]:
     primes = PrimeFamily(53 - max(7, int(rows[numbers[-1]].sum()).bit_length()))
     key, bits = Problem(block, None, None).key + ", independent sets", int(fmpz.bell_number(n)).bit_length()
     cost = len(rows) * n * n * words * 3e-10
-    splits = run(jobs.Job(key, partial(_splits, rows, copies, n), n + 1, bits, primes, 1, cost), executor)
+    job = jobs.Job(key, partial(_splits, rows, copies, n), n + 1, bits, primes, seconds=cost, proved=True)
+    splits = jobs.run(job, executor)
     total = fmpz_poly()
     for k in range(n, 0, -1):  # P/q = Σ splits[k] (q − 1) ... (q − k + 1), at q = 1 − x
         total = total * fmpz_poly([1 - k, -1]) + splits[k]
-    return [abs(int(c)) for c in total.coeffs()]
+    return [abs(c) for c in total.coeffs()]
 
 
 @kernel
@@ -206,11 +207,11 @@ def _tutte_residues(block: Numbered, primes: Sequence[int]) -> list[Array]:
     return rows
 
 
-def tutte(block: Numbered, executor: Executor | None) -> list[int]:
+def tutte(block: Numbered, executor: Executor | None) -> list[fmpz]:
     """The coefficients of T(x, y). Their sum counts spanning trees, at most (2m/(n − 1))^(n − 1)/n."""
     problem, n = Problem(block, None, None), block.size
     bits = math.ceil((n - 1) * math.log2(2 * len(block.edges) / (n - 1)) - math.log2(n)) + 1
     primes, residues = PrimeFamily((63 - n) // 2), partial(_tutte_residues, block)
-    cost = seconds(block, False) / 4
-    key = problem.key + ", subsets"
-    return run(jobs.Job(key, residues, problem.length, bits, primes, 1, cost, memory(block, False)), executor)
+    key, cost, size = problem.key + ", subsets", seconds(block, False) / 4, memory(block, False)
+    job = jobs.Job(key, residues, problem.length, bits, primes, seconds=cost, memory=size, proved=True)
+    return jobs.run(job, executor)

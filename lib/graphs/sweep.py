@@ -15,14 +15,17 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpz
 
 from lib import jobs
 from lib.exact import PrimeFamily
-from lib.graphs import kernels
-from lib.graphs.kernels import COLOUR, DROP, JOIN, WIDE, Array
+from lib.exact.compiling import Array
+from lib.graphs.moves import WIDE, locate, replay, spread
+from lib.graphs.numbering import BATCH, Numbering
 from lib.graphs.ordering import Orders
-from lib.graphs.problem import Problem, run
-from lib.graphs.storage import BATCH, Numbering, Tape
+from lib.graphs.partitions import COLOUR, DROP, JOIN, expand
+from lib.graphs.problem import Problem
+from lib.graphs.tape import Tape
 from lib.jobs.budget import PROCESS
 from lib.jobs.progress import progress_bar
 
@@ -128,9 +131,7 @@ class Record:
             numbering, batches, start = Numbering(words, len(keys), check), [], 0
             while start < len(keys):
                 states = np.empty((min(len(keys) - start, BATCH), 3), np.uint32)
-                done, moves = kernels.expand(
-                    keys, start, kind, *operands, None if words == 1 else bits, out, states
-                )
+                done, moves = expand(keys, start, kind, *operands, None if words == 1 else bits, out, states)
                 if not done:  # one state has more successors than the buffer holds
                     check(2 * len(out))
                     out = np.empty((2 * len(out), words), np.uint64)
@@ -143,7 +144,7 @@ class Record:
             new_window, new_mass = np.zeros((len(keys), 2), np.int32), np.zeros(len(keys))
             new_window[:, 0] = 2**31 - 1
             for part, states, targets in batches:
-                kernels.spread(states, targets, shift, window[part], mass[part], new_window, new_mass)
+                spread(states, targets, shift, window[part], mass[part], new_window, new_mass)
             largest, mass = new_mass.max() or 1.0, new_mass
             mass /= largest
             mass += 1e-300  # so that underflow cannot spoil the bound
@@ -155,7 +156,7 @@ class Record:
                 raise jobs.TooLargeError(f"a frontier of width {max(self.widths)} has over 2^32 coefficients")
             tickets = []
             for part, states, targets in batches:
-                self.added += kernels.locate(states, targets, shift, window[part], origin)
+                self.added += locate(states, targets, shift, window[part], origin)
                 tickets.append((self.tape.put(states), self.tape.put(targets)))
             del batches, origin
             self.memory = max(self.memory, 4 * (coefficients + total), (60 + 20 * words) * len(keys))
@@ -179,7 +180,7 @@ class Record:
         for (kind, coefficients, batches), buffer in zip(self.steps, cycle(self._local.buffers)):
             old, new, done = new, buffer[: coefficients + WIDE], (0, 0)
             for states, places in batches:
-                done = kernels.replay(get(states), get(places), *weights[kind], p, old, new, *done)
+                done = replay(get(states), get(places), *weights[kind], p, old, new, *done)
         return np.concatenate([np.zeros(self.lowest, np.uint32), new[:-WIDE]])
 
 
@@ -235,11 +236,13 @@ def race(problem: Problem, search: bool, seconds: float = math.inf) -> Record | 
                     raise
 
 
-def solve(record: Record, executor: Executor | None) -> list[int]:
+def solve(record: Record, executor: Executor | None) -> list[fmpz]:
     """The answer to a recorded problem."""
     problem, seconds = record.problem, record.replay_seconds()
     bits = max(1, math.ceil(record.bits + problem.extra_bits) + 1)
-    job = jobs.Job(problem.key, _Replay(record), problem.length, bits, PRIMES, 1, seconds, record.memory)
+    job = jobs.Job(
+        problem.key, _Replay(record), problem.length, bits, PRIMES, 1, seconds, record.memory, proved=True
+    )
     shared = job.prime_count() * seconds > 3 * RECORD_MOVE * record.moves  # each worker must record again
     with jobs.settings(workers=None if shared else 1):
-        return run(job, executor)
+        return jobs.run(job, executor)

@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Iterable
 from importlib import import_module
+from numbers import Number
 from typing import Any, NamedTuple
 
 import networkx as nx
+from flint import fmpq, fmpz
 
-from lib.graphs.blocks import GraphLike, as_graph, numbered
+from lib.graphs.blocks import GraphLike, as_graph, in_order, numbered
 from lib.jobs import TooLargeError
 
 MOST_TERMS = 3000
@@ -69,10 +71,10 @@ def partial_partition_functions(
     >>> [step.z for step in partial_partition_functions([(1, 2), (1, 3), (2, 3)])]
     [q + KroneckerDelta(sigma_2, sigma_3) - 2, (q - 2)*(q - 1), q*(q - 2)*(q - 1)]
     """
-    if isinstance(v, str | bytes):
-        raise TypeError("v must be a number or a sympy expression, not text")
+    if not isinstance(v, Number | fmpz | fmpq | sp.Expr):
+        raise TypeError(f"v must be a number or a sympy expression, not {type(v).__name__}")
     graph = as_graph(graph)
-    vertices = list(graph if order is None else order)
+    vertices = in_order(graph, order)
     edges, steps, z = numbered(graph, vertices).edges, [], sp.Integer(1)
     for k, vertex in enumerate(vertices):
         later, p = [j for i, j in edges if i == k], sp.expand(z)

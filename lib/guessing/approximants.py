@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly, nmod_mat
+from flint import acb, acb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly, nmod_mat
 
 from lib.exact import PrimeFamily, as_integer, as_rational
+from lib.guessing import printing
+from lib.guessing.equations import normalised
+from lib.guessing.forms import Polynomial
 from lib.guessing.terms import as_polynomial, as_terms, reduced
 from lib.jobs import UnluckyPrime, require_memory
 
@@ -59,13 +62,42 @@ class Approximant:
 
     def nearest(self, point: complex) -> Singularity:
         """The singularity closest to a point."""
+        if not hasattr(point, "__complex__") and not hasattr(point, "__float__"):
+            raise TypeError(f"the point must be a number, not {type(point).__name__}")
         if not self.singularities:
             raise ValueError("this approximant has no singularity away from 0")
         return min(self.singularities, key=lambda s: abs(s.location - complex(point)))
 
-    def __repr__(self) -> str:
+    @cached_property
+    def coefficients(self) -> Polynomial:
+        """The equation in x, F, F', ..., as an `Equation` holds it; θ^k = Σ S(k, j) x^j D^j."""
+        side = self.inhomogeneous
+        found = {(a, *[0] * (self.order + 1)): -int(c) for a, c in enumerate(side.numer().coeffs())}
+        for j in range(self.order + 1):
+            q = sum((f * fmpz.stirling_s2(k, j) for k, f in enumerate(self.polynomials)), fmpz_poly())
+            unit = [int(i == j) for i in range(self.order + 1)]
+            found |= {(a + j, *unit): int(c * side.denom()) for a, c in enumerate(q.coeffs())}
+        return normalised(found, None)
+
+    def as_sympy(self) -> Any:
+        """The left side, in the symbol x and the function F, which is the series less its leading zeros."""
+        return printing.as_sympy(self.coefficients, recurrence=False)
+
+    def as_text(self) -> str:
+        """The whole equation on one line."""
+        return printing.formula(self.coefficients, recurrence=False) + " = 0"
+
+    def as_latex(self) -> str:
+        """The whole equation in LaTeX."""
+        return printing.formula(self.coefficients, recurrence=False, latex=True) + " = 0"
+
+    def summary(self) -> str:
+        """The size of the equation, and how many terms it fits."""
         degrees = ", ".join(str(q.degree()) for q in self.polynomials)
-        lines = [f"Differential approximant of order {self.order}, degrees {degrees}, from {self.used} terms"]
+        return f"Differential approximant of order {self.order}, degrees {degrees}, from {self.used} terms"
+
+    def __repr__(self) -> str:
+        lines = [self.summary()]
         for s in self.singularities[:5]:
             shown = [
                 f"{z.real if z.imag == 0 else z:.10g}" for z in (s.location, s.exponent) if z is not None

@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq, fmpq_series, nmod
 
 from lib.exact import as_integer, as_rational, series_precision
+from lib.exact.arguments import as_list
 from lib.guessing.monomials import Multiplier, balanced, coefficients
 from lib.guessing.order_basis import FAST, LAZY
 from lib.guessing.terms import Terms, as_modulus, as_polynomial, as_terms, plain, with_factorials
@@ -31,7 +32,9 @@ def hypergeometric(
     [1, 4, 36, 400, 4900]
     """
     modulus, z = as_modulus(modulus), as_rational(scale, "the scale")
-    above, below = ([as_rational(a, "a parameter") for a in side] for side in (upper, lower))
+    above, below = (
+        [as_rational(a, "a parameter") for a in as_list(side, "the parameters")] for side in (upper, lower)
+    )
     ratios = []
     for n in range(_length(length, modulus) - 1):
         ratio = z / (n + 1)
@@ -160,6 +163,8 @@ def quadratic_recursion(
     >>> quadratic_recursion(lambda n, i: i, 8)
     [0, 0, 1, 1, 3, 14, 85, 621]
     """
+    if not all(map(callable, (weight, linear, divisor))):
+        raise TypeError("weight must be a function of n and i, and linear and divisor functions of n")
     modulus = as_modulus(modulus)
     steps = range(1, _length(length, modulus) - 2)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 
 from lib.guessing.terms import FEWEST, Terms, plain
-from lib.jobs.files import FilePath, read_text
+from lib.jobs.files import FilePath, naming, plain_text, read_text
 
 _NUMBER = re.compile(r"([+-]?\d+)(?:/(\d+))?", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]\d*|\.\d+|\d+(?=[eE*]))(([eE]|\*\^)[+-]?\d+)?", re.ASCII)
@@ -16,7 +16,6 @@ _COMMENT = re.compile(rf"(^[ \t]*[\"']#|(?!{_ERRORS})#|%|//|^```).*|\(\*.*?\*\)"
 _NOT_WORDS = re.compile(rf"[-+.]?\d.*|[-+]|{_ERRORS}|[-+]?(nan|inf|infinity|n/a|none|null)", re.IGNORECASE)
 _OPENING = re.compile(r"\s*(?:[A-Za-z_][\w\[\]]*\s*:?=\s*)?(?:[\w.]+\((?=\[))?([\[{(]?)")
 _INDEX = {"n", "k", "i", "index", "order", "power"}
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u2026": "...", "\u2044": "/"})
 
 
 class _Line(NamedTuple):
@@ -48,7 +47,7 @@ def _lines(text: str) -> list[_Line]:
     """The lines that say something, with those that end in a backslash joined to the next."""
     lines: list[_Line] = []
     pieces: list[str] = []
-    for number, raw in enumerate([*text.translate(_TYPOGRAPHY).splitlines(), ""], 1):
+    for number, raw in enumerate([*plain_text(text).replace("\u2026", "...").splitlines(), ""], 1):
         line = _COMMENT.sub("", raw).strip(" ")
         pieces.append(line.removesuffix("\\"))
         if not line.endswith("\\"):
@@ -206,12 +205,12 @@ def read_series(path: FilePath, column: str | int | None = None) -> Terms:
     It may be an OEIS b-file, one term a line, a list in Maple's, Mathematica's or Python's brackets or in
     none, or a table. `column` picks a table's column by its heading, or by its place counted from 1.
 
-    >>> read_series("missing.txt")
-    Traceback (most recent call last):
-    ValueError: cannot read missing.txt: No such file or directory
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "b.txt").write_text("1 1\\n2 2\\n3 5\\n4 14\\n")
+    ...     read_series(f"{folder}/b.txt")
+    Terms([1, 2, 5, 14], first=1)
     """
     text = read_text(path)
-    try:
+    with naming(path):
         return parse_series(text, column)
-    except ValueError as error:
-        raise ValueError(f"{'standard input' if str(path) == '-' else path}, {error}") from None

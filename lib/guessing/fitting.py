@@ -1,8 +1,9 @@
 """From one form and one series to a checked equation, or to the degree that is excluded."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
+from itertools import islice
 from math import comb
 from typing import Any
 
@@ -12,9 +13,12 @@ from flint import fmpz_poly, nmod_mat, nmod_mpoly_ctx, nmod_poly
 from lib.guessing import differential
 from lib.guessing.equations import Equation, failures, in_last_term, normalised
 from lib.guessing.forms import Form, Polynomial, term_rank
-from lib.guessing.solving import PRIMES, Ansatz, Solution, lifted
+from lib.guessing.lifting import lifted
+from lib.guessing.solving import PRIMES, Ansatz, Solution
 from lib.guessing.terms import Terms
 from lib.guessing.views import View
+from lib.jobs.options import worker_limit
+from lib.jobs.workers import WORTH_WORKERS
 
 ATTEMPTS = 3  # primes from which to start a lift
 DENSE = 400  # unknowns in a non-linear recurrence, unless its degree is bounded
@@ -24,7 +28,7 @@ def _series_solution(view: View, ansatz: Ansatz, p: int) -> Solution:
     """Solve on as many terms as the unknowns need, and on more if the solution fails further on."""
     length = ansatz.enough
     while True:
-        found = ansatz.solve(view.residues(p, length), p, view.fewest)
+        found = ansatz.solve(view.residues(p, length), p, view.fewest, view.executor)
         if found.degree > ansatz.limit or length >= view.length:
             return found
         candidate = None if ansatz.euler else found.polynomial
@@ -155,21 +159,28 @@ def _first_solution(view: View, form: Form, p: int) -> Solution:
     return _series_solution(view, Ansatz.of(form), p)
 
 
-def _later_solver(
-    view: View, form: Form, first: Polynomial, prime: int
-) -> Callable[[int], Polynomial | None]:
-    """Later primes use only the first solution's monomials, and as few terms as still single it out."""
+def _later_images(
+    view: View, form: Form, first: Polynomial, prime: int, primes: Iterator[int]
+) -> Iterator[tuple[int, Polynomial | None]]:
+    """Later primes use only the first solution's monomials, and as few terms as still single it out.
+
+    Where workers can share them, a few primes are taken at a time.
+    """
     if form.kind == "nonlinear_recurrence":
-        return lambda p: _window_solution(view, form, p).polynomial
-    ansatz = Ansatz.of(form).narrowed(first)
+        yield from ((p, _window_solution(view, form, p).polynomial) for p, _ in view.usable(primes))
+        return
+    ansatz, executor = Ansatz.of(form).narrowed(first), view.executor
     length = ansatz.enough
-
-    def solve(p: int) -> Polynomial | None:
-        return ansatz.solve(view.residues(p, length), p).polynomial
-
-    while length < view.length and solve(prime) != first:
+    while length < view.length:
+        if ansatz.solve(view.residues(prime, length), prime, 0, executor).polynomial == first:
+            break
         length *= 2
-    return solve
+    shared = 2 * ansatz.seconds(min(length, view.length), prime) >= WORTH_WORKERS
+    shared = shared and (executor is not None or worker_limit() > 1)
+    supply, done = view.usable(primes, length), 0
+    while series := dict(islice(supply, 2 + done // 4 if shared else 1)):
+        done += len(series)
+        yield from ((p, found.polynomial) for p, found in ansatz.solve_each(series, 0, executor).items())
 
 
 def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
@@ -192,7 +203,7 @@ def fit_view(view: View, form: Form) -> tuple[Equation | None, Form | None]:
             image = View(Terms(view.residues(p).tolist()), p, spare=min(view.fewest, 2))
             if any(image.terms) and not _finished(image, form, polynomial, used, p):
                 break
-            polynomial = lifted(polynomial, p, primes, _later_solver(view, form, polynomial, p))
+            polynomial = lifted(polynomial, p, _later_images(view, form, polynomial, p, primes))
             if polynomial is None:
                 continue
         equation = _finished(view, form, polynomial, used, p)

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice
 
 Exponents: TypeAlias = tuple[int, ...]
 Polynomial: TypeAlias = dict[Exponents, int]  # exponents of x, F, F', ...; or of n, a(n), a(n+1), ...
@@ -40,11 +41,6 @@ def _of_degree(degree: int, variables: int) -> list[Exponents]:
     )
 
 
-def require_kind(kind: str) -> None:
-    if kind not in KINDS:
-        raise ValueError(f"the kind must be one of {', '.join(KINDS)}, not {kind!r}")
-
-
 @dataclass(frozen=True)
 class Form:
     """All equations of a `kind` up to a `total_degree` in F or a(n), an `order`, and a `degree` in x or n.
@@ -66,7 +62,7 @@ class Form:
     series: str = "F"
 
     def __post_init__(self) -> None:
-        require_kind(self.kind)
+        as_choice(self.kind, "the kind", KINDS)
         for name, least in [("total_degree", 1), ("order", 0), ("degree", 0), ("power", 1)]:
             object.__setattr__(self, name, as_integer(getattr(self, name), name, least))
         if self.kind in ("recurrence", "ode") and self.total_degree > 1:
@@ -131,7 +127,7 @@ def maximal_forms(length: int, spare: int = 10, least_degree: int = 1) -> list[F
     >>> len(maximal_forms(5043)), maximal_forms(35)[0]
     (133, ade (m, k, d) = (2, 1, 3) for F)
     """
-    room = as_integer(length, "the length", 1) - as_integer(spare, "spare", 0)
+    room = as_integer(length, "the length", 1, 10**9) - as_integer(spare, "spare", 0)
     least = as_integer(least_degree, "least_degree", 0)
 
     def degree(m: int, k: int) -> int:

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 from flint import nmod_poly
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg.blas import dgemm
+
+from lib.exact.compiling import compiler
 
 FAST = 2**23  # below this prime, balanced residues multiply to less than 2^44 in float64
 LAZY = 480  # so this many products add up exactly
@@ -19,7 +20,7 @@ TILE = 256  # columns that stay in the processor's cache
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-kernel = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+kernel = compiler(fastmath={"contract"})
 
 
 @kernel

@@ -1,10 +1,9 @@
-"""Equations as text, LaTeX and sympy expressions. Integers go through FLINT, which has no limit on digits."""
+"""Equations as text, LaTeX and sympy expressions."""
 
 from itertools import groupby
 from typing import Any
 
-from flint import fmpz
-
+from lib.exact.printing import signed_term
 from lib.guessing.forms import Polynomial
 
 LONGEST = 120  # terms shown without being asked for
@@ -26,21 +25,6 @@ def variables(order: int, recurrence: bool, latex: bool = False) -> list[str]:
     return ["x"] + ["F" + "'" * i if i < 4 else high.format(i) for i in range(order + 1)]
 
 
-def _product(number: int, powers: list[tuple[str, int]], latex: bool) -> str:
-    """A signed term, such as "- 3*x^2"."""
-    factors = []
-    for name, k in powers:
-        if k > 1 and latex:
-            factors.append(f"{{{name}}}^{{{k}}}")
-        elif k > 1:
-            factors.append(f"({name})^{k}" if "^" in name else f"{name}^{k}")
-        elif k:
-            factors.append(name)
-    if abs(number) != 1 or not factors:
-        factors.insert(0, str(fmpz(abs(number))))
-    return ("- " if number < 0 else "+ ") + (" " if latex else "*").join(factors)
-
-
 def _pieces(polynomial: Polynomial, recurrence: bool, latex: bool) -> list[str]:
     """One piece a term, with the terms of each monomial in a bracket."""
     x, *names = variables(len(next(iter(polynomial))) - 2, recurrence, latex)
@@ -48,12 +32,12 @@ def _pieces(polynomial: Polynomial, recurrence: bool, latex: bool) -> list[str]:
     for monomial, group in groupby(polynomial.items(), key=lambda item: item[0][1:]):
         terms, powers = [(t[0], c) for t, c in group], list(zip(names, monomial, strict=True))
         if len(terms) == 1 or not any(monomial):
-            pieces += [_product(c, [(x, a), *powers], latex) for a, c in terms]
+            pieces += [signed_term(c, [(x, a), *powers], latex) for a, c in terms]
             continue
         sign = -1 if terms[0][1] < 0 else 1
-        inner = [_product(sign * c, [(x, a)], latex) for a, c in terms]
+        inner = [signed_term(sign * c, [(x, a)], latex) for a, c in terms]
         inner[0] = f"{'-' if sign < 0 else '+'} ({inner[0][2:]}"
-        inner[-1] += (")\\," if latex else ")*") + _product(1, powers, latex)[2:]
+        inner[-1] += (")\\," if latex else ")*") + signed_term(1, powers, latex)[2:]
         pieces += inner
     pieces[0] = pieces[0].removeprefix("+ ")
     return pieces

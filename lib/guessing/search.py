@@ -1,26 +1,26 @@
 """The search: kinds from simple to general, forms from small to large, then the least order."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 from flint import fmpz
 
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice, as_optional_integer
 from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.fitting import fit_view, irreducible
-from lib.guessing.forms import KINDS, Bounds, Form, maximal, require_kind
+from lib.guessing.forms import KINDS, Bounds, Form, maximal
 from lib.guessing.prime_powers import lift_equation
+from lib.guessing.solving import solving_memory
 from lib.guessing.terms import FEWEST, Terms, as_modulus, as_terms
 from lib.guessing.views import View, views
 from lib.jobs import require_memory
+from lib.jobs.workers import as_executor
 
 EXTENDED = 2000  # terms made from a linear equation, to look for one of lower order
 EXACT = 200  # terms asked of a function over Q
-
-
-def _optional(value: Any, name: str, minimum: int) -> int | None:
-    return None if value is None else as_integer(value, name, minimum)
 
 
 def checked_terms(terms: Any, modulus: int | None) -> Terms:
@@ -94,12 +94,12 @@ def _schedule(
 
 
 def _modulo_power(
-    terms: Terms, modulus: int, p: int, bounds: Bounds, spare: int | None
+    terms: Terms, modulus: int, p: int, bounds: Bounds, spare: int | None, executor: Executor | None
 ) -> Equation | NoEquation:
     if not any(a % p for a in terms):
         raise ValueError(f"every term is a multiple of {p}: divide the terms and the modulus by it first")
-    limits = {"degree": bounds.degree, "total_degree": bounds.total_degree, "power": bounds.power}
-    base = guess(terms, "algebraic", modulus=p, exponential=False, spare=spare, **limits)  # type: ignore[arg-type]
+    limits: Any = {"degree": bounds.degree, "total_degree": bounds.total_degree, "power": bounds.power}
+    base = guess(terms, "algebraic", modulus=p, exponential=False, spare=spare, executor=executor, **limits)
     if isinstance(base, NoEquation):
         return replace(base, modulus=modulus)
     zeros = next(i for i, a in enumerate(terms) if a)
@@ -122,6 +122,7 @@ def guess(
     exponential: bool | None = None,
     modulus: int | None = None,
     spare: int | None = None,
+    executor: Executor | None = None,
 ) -> Equation | NoEquation:
     """The simplest equation that the terms satisfy, or a false result that lists the forms excluded.
 
@@ -137,17 +138,17 @@ def guess(
     >>> bool(guess([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]))
     False
     """
-    modulus, spare = as_modulus(modulus), _optional(spare, "spare", 1)
-    terms = checked_terms(terms, modulus)
+    modulus, spare = as_modulus(modulus), as_optional_integer(spare, "spare", 1)
+    terms, executor = checked_terms(terms, modulus), as_executor(executor)
     bounds = Bounds(
-        _optional(order, "the order", 0),
-        _optional(degree, "the degree", 0),
-        _optional(total_degree, "the total degree", 1),
+        as_optional_integer(order, "the order", 0),
+        as_optional_integer(degree, "the degree", 0),
+        as_optional_integer(total_degree, "the total degree", 1),
         homogeneous,
-        _optional(power, "the power", 1),
+        as_optional_integer(power, "the power", 1),
     )
     if kind is not None:
-        require_kind(kind)
+        as_choice(kind, "the kind", KINDS)
     p = int(fmpz(modulus).factor()[0][0]) if modulus else None
     if power is not None or p != modulus:
         if kind not in (None, "algebraic") or (exponential and p != modulus):
@@ -156,13 +157,13 @@ def guess(
             )
         kind = "algebraic"
     if modulus and p and p != modulus:
-        return _modulo_power(terms, modulus, p, bounds, spare)
+        return _modulo_power(terms, modulus, p, bounds, spare, executor)
     if exponential and kind and "recurrence" in kind:
         raise ValueError("a recurrence is about the terms, not about a generating function")
     kinds = [kind] if kind else [k for k in KINDS if not (exponential and "recurrence" in k)]
     excluded: list[Form] = []
     for name, limits in _schedule(kinds, bounds, len(terms), modulus):
-        candidates = views(terms, modulus, name, exponential, spare)
+        candidates = [replace(v, executor=executor) for v in views(terms, modulus, name, exponential, spare)]
         for form in limits.forms(name, max(view.length for view in candidates), modulus):
             for view in candidates:
                 equation, ruled_out = fit_view(view, form)
@@ -183,6 +184,7 @@ def fit(
     modulus: int | None = None,
     length: int | None = None,
     spare: int | None = None,
+    executor: Executor | None = None,
 ) -> Equation | NoEquation:
     """The equation of least degree in one form, for the ordinary generating function as it stands.
 
@@ -192,21 +194,22 @@ def fit(
     >>> fit([2**n for n in range(20)], Form("algebraic", 1, 0, 5)).as_text()
     '(2*x - 1)*F + 1 = 0'
     """
-    modulus, spare = as_prime(modulus), _optional(spare, "spare", 1)
+    modulus, spare = as_prime(modulus), as_optional_integer(spare, "spare", 1)
     if callable(terms) and not isinstance(terms, Iterable):
         length = as_integer(length, "the length of a series given as a function", FEWEST)
         require_testable(form, length, modulus)
         if "recurrence" in form.kind:
             raise ValueError("a recurrence is fitted to a list of terms, not to a function")
-        require_memory(13 * form.width * min(length, form.unknowns), f"the form {form}")
+        memory = solving_memory(form.width, min(length, form.unknowns), modulus or 2)
+        require_memory(100 * length + memory * (executor is None), f"the form {form}")
         start = checked_terms(terms(length if modulus else min(length, EXACT), modulus), modulus)
         view = View(start, modulus, source=None if modulus else terms, source_length=length, spare=spare)
     else:
-        given = checked_terms(terms, modulus)[: _optional(length, "the length", FEWEST)]
+        given = checked_terms(terms, modulus)[: as_optional_integer(length, "the length", FEWEST)]
         require_testable(form, len(given), modulus)
         pad = given.first if "recurrence" not in form.kind and 0 < given.first <= len(given) else 0
         view, length = View(given, modulus, skipped=-pad, spare=spare), len(given)
-    equation, ruled_out = fit_view(view, form)
+    equation, ruled_out = fit_view(replace(view, executor=as_executor(executor)), form)
     excluded = (ruled_out,) if ruled_out else ()
     return replace(equation, excluded=excluded) if equation else NoEquation(length, modulus, excluded)
 

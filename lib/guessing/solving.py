@@ -1,25 +1,35 @@
-"""The least equation of one form modulo a prime, and its lift to the rationals."""
+"""The least equation of one form modulo a prime."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from math import isqrt
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz, nmod_mat
+from flint import nmod_mat
 
-from lib.exact import PrimeFamily, chinese_remainder, rational_reconstruction
-from lib.guessing.forms import Exponents, Form, Polynomial, rank, term_rank
+from lib.exact import PrimeFamily
+from lib.guessing.forms import Exponents, Form, Polynomial, rank
 from lib.guessing.monomials import monomial_rows
 from lib.guessing.order_basis import FAST, Integers, order_basis
-from lib.jobs import UnluckyPrime, require_memory
+from lib.jobs import cache, require_memory
 from lib.jobs.budget import PROCESS
-from lib.jobs.cache import Store, pack_integers, unpack_integers
+from lib.jobs.workers import workers
 
 PRIMES = PrimeFamily(bits=23)
-WORTH_CACHING = 3e9  # floating-point operations
+SPEED = 3e10  # floating-point operations a second
 OVERSHOOT = 64  # equations beyond the unknowns, when the degree is bounded
+
+
+def solving_seconds(width: int, length: int, p: int) -> float:
+    """About how long an order basis takes, for `width` series of `length` terms."""
+    return width * length**2 / SPEED * (1 if p < FAST else 100)
+
+
+def solving_memory(width: int, length: int, p: int) -> int:
+    """About how many bytes it needs."""
+    return (13 if p < FAST else 64) * width * length
 
 
 class Solution(NamedTuple):
@@ -70,24 +80,44 @@ class Ansatz:
         """Terms that usually decide whether there is a solution."""
         return sum(self.limit + 1 - s for s in self.shifts) + self.lost + max(self.lows) + OVERSHOOT
 
-    def solve(self, residues: Integers, p: int, spare: int = 0) -> Solution:
+    def seconds(self, length: int, p: int) -> float:
+        """About how long one prime takes."""
+        return solving_seconds(len(self.monomials), length, p)
+
+    def solve(self, residues: Integers, p: int, spare: int = 0, executor: Executor | None = None) -> Solution:
         """The solution of least degree and then least leading term, if it leaves `spare` terms over."""
-        width, length = len(self.monomials), len(residues)
-        what = f"solving for {width} polynomials from {length} terms"
-        if (size := (13 if p < FAST else 64) * width * length) > PROCESS // 100:
-            require_memory(PROCESS + size, what)
-        if width * length**2 < WORTH_CACHING:
-            return self._solve(residues, p, spare)
-        digest = hashlib.sha256(repr((self, spare)).encode() + residues.tobytes()).hexdigest()
-        store = Store(f"{what} modulo {p}, {digest}")
-        if (saved := store.read("solution")) is not None:
-            degree, used, *rest = map(int, unpack_integers(saved))
-            rows = np.array(rest, np.int64).reshape(-1, len(self.monomials[0]) + 2).tolist()
-            return Solution(degree, used, {tuple(row[:-1]): row[-1] for row in rows} or None)
-        found = self._solve(residues, p, spare)
-        flat = [n for term, c in (found.polynomial or {}).items() for n in (*term, c)]
-        store.write("solution", pack_integers([found.degree, found.used, *flat]))
-        return found
+        return self.solve_each({p: residues}, spare, executor)[p]
+
+    def solve_each(
+        self, series: dict[int, Integers], spare: int = 0, executor: Executor | None = None
+    ) -> dict[int, Solution]:
+        """The same modulo several primes, side by side. A small system is solved here, and not cached."""
+        width, length, largest = len(self.monomials), max(map(len, series.values())), max(series)
+        what, seconds = f"solving for {width} polynomials from {length} terms", self.seconds(length, largest)
+        memory = solving_memory(width, length, largest)
+        if seconds < cache.WORTH_CACHING:
+            require_memory(PROCESS + memory, what)
+            return {p: self._solve(residues, p, spare) for p, residues in series.items()}
+        require_memory(PROCESS + memory * (executor is None), what)
+        digests = {p: hashlib.sha256(repr((self, spare)).encode() + a.tobytes()) for p, a in series.items()}
+        stores = {p: cache.Store(f"{what} modulo {p}, {digests[p].hexdigest()}") for p in series}
+        found = {p: payload for p in series if (payload := stores[p].read("solution")) is not None}
+        tasks = [(p, partial(self._packed, series[p], p, spare)) for p in series if p not in found]
+        with workers(executor, tasks=len(tasks), seconds=len(tasks) * seconds, memory=memory) as team:
+            for p, payload in team.as_finished(tasks):
+                stores[p].write("solution", payload)
+                found[p] = payload
+        return {p: self._unpacked(found[p]) for p in series}
+
+    def _packed(self, residues: Integers, p: int, spare: int) -> bytes:
+        degree, used, polynomial = self._solve(residues, p, spare)
+        flat = [n for term, c in (polynomial or {}).items() for n in (*term, c)]
+        return cache.pack_integers([degree, used, *flat])
+
+    def _unpacked(self, payload: bytes) -> Solution:
+        degree, used, *flat = map(int, cache.unpack_integers(payload))
+        rows = np.array(flat, np.int64).reshape(-1, len(self.monomials[0]) + 2).tolist()
+        return Solution(degree, used, {tuple(row[:-1]): row[-1] for row in rows} or None)
 
     def _solve(self, residues: Integers, p: int, spare: int) -> Solution:
         if len(residues) <= self.lost:
@@ -110,48 +140,3 @@ class Ansatz:
         terms = zip(*np.nonzero(least), strict=True)
         found = {(int(a) + self.lows[i], *self.monomials[i]): int(least[i, a]) for i, a in terms}
         return Solution(basis.degree, used, found)
-
-
-def _integers(images: dict[int, Polynomial], terms: list[Exponents]) -> Polynomial | None:
-    """The integer polynomial with these monic images, if the primes are enough to show it."""
-    table = [[image.get(term, 0) for term in terms] for image in images.values()]
-    values, modulus, denominator = chinese_remainder(table, list(images)), fmpz(1), fmpz(1)
-    for p in images:
-        modulus *= p
-    small = isqrt(int(modulus) // 2)
-    for c in values:
-        if (c * denominator + small) % modulus > 2 * small:
-            if (fraction := rational_reconstruction(c * denominator, modulus)) is None:
-                return None
-            if (denominator := denominator * fraction.q) > small:
-                return None
-    half = modulus // 2
-    return {
-        term: int((c * denominator + half) % modulus - half) for term, c in zip(terms, values, strict=True)
-    }
-
-
-def lifted(
-    first: Polynomial, prime: int, primes: Iterator[int], solve: Callable[[int], Polynomial | None]
-) -> Polynomial | None:
-    """The integer polynomial whose images `solve` gives, once a further prime agrees; None if one fails."""
-    terms = sorted(first, key=term_rank)
-    images, attempt = {prime: first}, 1
-    candidate = _integers(images, terms)
-    for p in primes:
-        try:
-            image = solve(p)
-        except UnluckyPrime:
-            continue
-        if image is None or not image.keys() <= first.keys():
-            return None
-        if terms[-1] not in image:
-            continue
-        if candidate and all(
-            (c - image.get(t, 0) * candidate[terms[-1]]) % p == 0 for t, c in candidate.items()
-        ):
-            return candidate
-        images[p], candidate = image, None
-        if len(images) > attempt:
-            candidate, attempt = _integers(images, terms), len(images) * 9 // 8
-    return None

@@ -5,31 +5,31 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from lib.exact.arguments import as_list
 from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.fitting import fit_view
 from lib.guessing.forms import Form, maximal_forms
 from lib.guessing.monomials import derivatives, products
 from lib.guessing.order_basis import FAST, Integers, order_basis
 from lib.guessing.search import as_prime, checked_terms, require_testable
-from lib.guessing.solving import PRIMES
+from lib.guessing.solving import PRIMES, solving_seconds
 from lib.guessing.views import SPARE, View
 from lib.jobs import require_memory
 from lib.jobs.budget import PROCESS
 from lib.jobs.cache import Store, pack_integers, unpack_integers
-from lib.jobs.progress import progress_bar
-from lib.jobs.runner import WORTH_CACHING
+from lib.jobs.checkpoints import Task, complete
 from lib.jobs.workers import workers
 
-SPEED = 3e10  # floating-point operations a second
 TASK = 8.0  # seconds
 
 
-def _least_degrees(residues: Integers, forms: list[Form], p: int) -> list[int]:
-    """For each form the least degree of a solution modulo p, or one more than the form's own."""
+def _least_degrees(residues: Integers, forms: list[Form], p: int) -> bytes:
+    """For each form the least degree of a solution modulo p, or one more than the form's own; packed."""
     order = max(form.order for form in forms)
     lists = [[c + (0,) * (order - form.order) for c in form.monomials()] for form in forms]
     index = {c: i for i, c in enumerate(dict.fromkeys(c for monomials in lists for c in monomials))}
@@ -39,7 +39,7 @@ def _least_degrees(residues: Integers, forms: list[Form], p: int) -> list[int]:
     for form, monomials in zip(forms, lists, strict=True):
         rows = table[[index[c] for c in monomials], : len(residues) - form.order]
         found.append(min(order_basis(rows, p, limit=form.degree).degree, form.degree + 1))
-    return found
+    return pack_integers(found)
 
 
 def _families(forms: list[Form], length: int) -> list[list[Form]]:
@@ -48,7 +48,7 @@ def _families(forms: list[Form], length: int) -> list[list[Form]]:
     for form in forms:
         key = (0, form.order) if form.order <= form.total_degree else (form.total_degree, 0)
         tasks = families.setdefault(key, [[]])
-        if sum(f.width for f in tasks[-1]) * length**2 > TASK * SPEED:
+        if solving_seconds(sum(f.width for f in tasks[-1]), length, 2) > TASK:
             tasks.append([])
         tasks[-1].append(form)
     return [task for tasks in families.values() for task in tasks]
@@ -71,10 +71,12 @@ def sweep(
     """
     modulus = as_prime(modulus)
     given = checked_terms(terms, modulus)
-    view = View(given, modulus, skipped=-given.first if 0 < given.first <= len(given) else 0)
+    view = View(
+        given, modulus, skipped=-given.first if 0 < given.first <= len(given) else 0, executor=executor
+    )
     if forms is None:
         forms = [form for form in maximal_forms(view.length, SPARE) if not modulus or form.order < modulus]
-    forms = list(forms)
+    forms = as_list(forms, "the forms")
     for form in forms:
         require_testable(form, view.length, modulus)
         if "recurrence" in form.kind:
@@ -82,26 +84,18 @@ def sweep(
     p = modulus or view.first_usable(iter(PRIMES))
     residues, widest = view.residues(p), max((form.width for form in forms), default=0)
     memory = (22 if p < FAST else 72) * widest * view.length
-    seconds = sum(form.width for form in forms) * view.length**2 / SPEED * (1 if p < FAST else 100)
-    what = f"sweep of {view.length} terms modulo {p}"
+    seconds = solving_seconds(sum(form.width for form in forms), view.length, p)
+    what, families = f"sweep of {view.length} terms modulo {p}", _families(forms, view.length)
     require_memory(PROCESS + (memory if executor is None else 0), f"a {what}")
-    store = Store(f"{what}, {hashlib.sha256(residues.tobytes()).hexdigest()}", seconds >= WORTH_CACHING)
-    least: dict[Form, int] = {}
-    tasks = []
-    for family in _families(forms, view.length):
-        name = hashlib.sha256(repr(family).encode()).hexdigest()[:24]
-        if (saved := store.read(name)) is None:
-            tasks.append(((name, family), partial(_least_degrees, residues, family, p)))
-        else:
-            least.update(zip(family, map(int, unpack_integers(saved)), strict=True))
-    with (
-        workers(executor, tasks=len(tasks), seconds=seconds, memory=memory) as team,
-        progress_bar(what, len(forms), "form", len(least)) as bar,
-    ):
-        for (name, family), degrees in team.as_finished(tasks):
-            store.write(name, pack_integers(degrees))
-            least.update(zip(family, degrees, strict=True))
-            bar.update(len(family))
+    store = Store(f"{what}, {hashlib.sha256(residues.tobytes()).hexdigest()}", seconds)
+    names = (hashlib.sha256(repr(family).encode()).hexdigest()[:24] for family in families)
+    tasks = [
+        Task(name, len(family), partial(_least_degrees, residues, family, p))
+        for name, family in zip(names, families, strict=True)
+    ]
+    with workers(executor, tasks=len(tasks), seconds=seconds, memory=memory) as team:
+        degrees = unpack_integers(b"".join(complete(tasks, store, team, what, "form")))
+    least = dict(zip(chain.from_iterable(families), map(int, degrees), strict=True))
     series = view.name(recurrence=False)
     excluded = tuple(replace(f, degree=least[f] - 1, series=series) for f in forms if least[f])
     for form in sorted((f for f in forms if least[f] <= f.degree), key=lambda f: (f.width, f.order)):

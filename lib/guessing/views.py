@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
@@ -25,6 +26,7 @@ class View:
     """A series G, where x^valuation G(x^stride) is the generating function of the terms after `skipped`.
 
     With a `source`, G has `length` terms that source(length, prime) computes, and `terms` are the first few.
+    Large linear systems go to the `executor`.
     """
 
     terms: Terms
@@ -35,6 +37,7 @@ class View:
     source: Callable[[int, int | None], Any] | None = None
     source_length: int = 0
     spare: int | None = None
+    executor: Executor | None = None
     _residues: dict[int, Integers] = field(default_factory=dict)
 
     @property
@@ -97,14 +100,19 @@ class View:
         start = 2 ** (bits - 1) + int.from_bytes(digest[:8]) % 2 ** (bits - 1)
         return (p for p in count(start) if fmpz(p).is_prime())
 
-    def first_usable(self, primes: Iterator[int]) -> int:
-        """The next prime that divides no denominator."""
+    def usable(self, primes: Iterator[int], length: int | None = None) -> Iterator[tuple[int, Integers]]:
+        """Each prime that divides no denominator, with the residues."""
         for p in primes:
             try:
-                self.residues(p)
-                return p
+                residues = self.residues(p, length)
             except UnluckyPrime:
                 continue
+            yield p, residues
+
+    def first_usable(self, primes: Iterator[int]) -> int:
+        """The next of those primes."""
+        for p, _ in self.usable(primes):
+            return p
         raise ValueError("every prime divides a denominator")
 
     @property

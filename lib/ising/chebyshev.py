@@ -5,11 +5,20 @@ from math import factorial, gcd
 
 from flint import fmpq_poly, fmpz_poly
 
+from lib import jobs
 from lib.exact import as_integer, series_exp, series_log
+from lib.exact.arguments import as_integer_polynomial, as_list
+
+
+def _degree(k: int, minimum: int) -> int:
+    k = as_integer(k, "the degree", minimum)
+    jobs.require_memory(k * k // 4, "a polynomial of this degree")
+    return k
 
 
 def _halved(f: fmpz_poly) -> fmpz_poly:
-    return fmpq_poly(f)(fmpq_poly([0, 1], 2)).numer()
+    """f(x/2), which must have integer coefficients."""
+    return fmpz_poly([c >> k for k, c in enumerate(f.coeffs())])
 
 
 def chebyshev_c(k: int) -> fmpz_poly:
@@ -18,7 +27,7 @@ def chebyshev_c(k: int) -> fmpz_poly:
     >>> chebyshev_c(4).coeffs()
     [2, 0, -4, 0, 1]
     """
-    return _halved(2 * fmpz_poly.chebyshev_t(as_integer(k, "the degree", minimum=0)))
+    return _halved(2 * fmpz_poly.chebyshev_t(_degree(k, 0)))
 
 
 def chebyshev_s(k: int) -> fmpz_poly:
@@ -27,7 +36,7 @@ def chebyshev_s(k: int) -> fmpz_poly:
     >>> chebyshev_s(4).coeffs()
     [1, 0, -3, 0, 1]
     """
-    return _halved(fmpz_poly.chebyshev_u(as_integer(k, "the degree", minimum=0)))
+    return _halved(fmpz_poly.chebyshev_u(_degree(k, 0)))
 
 
 def orbits(indices: Iterable[int], n: int) -> dict[int, list[int]]:
@@ -38,7 +47,7 @@ def orbits(indices: Iterable[int], n: int) -> dict[int, list[int]]:
     """
     n = as_integer(n, "n", minimum=1)
     groups: dict[int, list[int]] = {}
-    for t in indices:
+    for t in (as_integer(t, "an index") for t in as_list(indices, "the indices")):
         groups.setdefault(gcd(t, 2 * n), []).append(t)
     return dict(sorted(groups.items()))
 
@@ -49,7 +58,7 @@ def factors_f(k: int) -> dict[int, fmpz_poly]:
     >>> {h: f.coeffs() for h, f in factors_f(3).items()}
     {1: [-3, 0, 1], 3: [0, 1]}
     """
-    k = as_integer(k, "the degree", minimum=1)
+    k = _degree(k, 1)
     return {h: fmpz_poly.cos_minpoly(4 * k // h) for h in orbits(range(1, 2 * k, 2), 2 * k)}
 
 
@@ -59,7 +68,7 @@ def factors_g(k: int) -> dict[int, fmpz_poly]:
     >>> {h: g.coeffs() for h, g in factors_g(3).items()}
     {1: [-2, 0, 1], 2: [0, 1]}
     """
-    k = as_integer(k, "the degree", minimum=0)
+    k = _degree(k, 0)
     return {h: fmpz_poly.cos_minpoly(2 * (k + 1) // h) for h in orbits(range(1, k + 1), k + 1)}
 
 
@@ -71,7 +80,7 @@ def composed_sum(f: fmpz_poly, g: fmpz_poly) -> fmpz_poly:
     >>> composed_sum(fmpz_poly([-2, 0, 1]), fmpz_poly([-3, 0, 1])).coeffs()  # ±√2 ± √3
     [1, 0, -10, 0, 1]
     """
-    f, g = fmpz_poly(f), fmpz_poly(g)
+    f, g = as_integer_polynomial(f, "f"), as_integer_polynomial(g, "g")
     if f.leading_coefficient() != 1 or g.leading_coefficient() != 1:
         raise ValueError("the composed sum needs monic polynomials")
     length = f.degree() * g.degree() + 1

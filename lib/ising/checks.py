@@ -2,12 +2,14 @@
 
 from math import factorial
 
-from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
+from lib import jobs
 from lib.exact import as_integer, series_precision
-from lib.ising.density import DensityOfStates, sides, whole
+from lib.exact.arguments import as_integer_polynomial, as_sides
+from lib.ising.density import DensityOfStates, whole
 from lib.ising.limits import kaufman
-from lib.ising.thermal import thermodynamics
+from lib.ising.thermal import FreeEnergy
 
 COUPLINGS = [fmpq(k, 100) for k in (-100, -44, -20, 1, 20, 35, 44, 55, 100)]
 
@@ -24,6 +26,10 @@ def _free_energy_series(length: int) -> fmpq_series:
         return energy.integral()
 
 
+def _require_moments(sites: int, count: int) -> None:
+    jobs.require_memory(count * (sites + count * sites.bit_length()) // 8, "this list of moments")
+
+
 def moments(dos: DensityOfStates, count: int) -> list[fmpz]:
     """μ_j = Σ (Σ σσ')^j over all states, for j < count.
 
@@ -31,8 +37,10 @@ def moments(dos: DensityOfStates, count: int) -> list[fmpz]:
     >>> moments(density_of_states(4, 4), 3)
     [65536, 0, 2097152]
     """
-    sums = [fmpz(0)] * as_integer(count, "the number of moments", minimum=0)
-    for k in range(whole(dos).sites + 1):
+    count = as_integer(count, "the number of moments", minimum=0)
+    _require_moments(whole(dos).sites, count)
+    sums = [fmpz(0)] * count
+    for k in range(dos.sites + 1):
         energy, here, opposite = 2 * (dos.sites - k), dos[k], dos[-1 - k] if k < dos.sites else 0
         for parity, term in enumerate([here + opposite, (here - opposite) * energy]):
             for j in range(parity, count if term else 0, 2):
@@ -41,13 +49,14 @@ def moments(dos: DensityOfStates, count: int) -> list[fmpz]:
     return sums
 
 
-def onsager_moments(m: int, n: int) -> list[fmpz]:
+def onsager_moments(m: int, n: int | None = None) -> list[fmpz]:
     """The moments μ_j for j < min(m, n), from the infinite lattice: no shorter loop winds round the torus.
 
     >>> onsager_moments(4, 4)
     [65536, 0, 2097152, 0]
     """
-    m, n = sides(m, n)
+    m, n = as_sides(m, n)
+    _require_moments(m * n, min(m, n))
     free_energy = _free_energy_series(min(m, n))
     with series_precision(min(m, n)):
         generating = (m * n * free_energy).exp()
@@ -61,8 +70,9 @@ def pfaffian_checksum(pfaffian: fmpz_poly, m: int, n: int) -> bool:
     >>> [pfaffian_checksum(root, 6, 6) for root in pfaffians(6)]
     [True, True, True, True]
     """
-    m, n = sides(m, n)
-    length = min(m, n)
+    m, n = as_sides(m, n)
+    length, pfaffian = min(m, n), as_integer_polynomial(pfaffian, "the Pfaffian")
+    _require_moments(length, length)
     if pfaffian[0] != 1:
         return False
     with series_precision(length + 1):
@@ -88,6 +98,8 @@ def checksums(dos: DensityOfStates, order: int | None = None) -> dict[str, bool]
     passed = {"total": sum(dos) == fmpz(2) ** sites, "moments": moments(dos, len(expected)) == expected}
     if min(m, n) > 4:
         passed["low energies"] = dos[:9] == [2, 0, 0, 0, 2 * sites, 0, 4 * sites, 0, sites**2 + 9 * sites]
-    pairs = [(thermodynamics(dos, k, 30).F, kaufman(m, n, k, 30).F) for k in COUPLINGS]
-    passed["Kaufman"] = all(ours.is_finite() and ours.overlaps(his) for ours, his in pairs)
+    with ctx.workprec(160):
+        free_energy = FreeEnergy(dos, terms=1)
+        pairs = [(free_energy(arb(k))[0], kaufman(m, n, k, 30).F) for k in COUPLINGS]
+    passed["Kaufman"] = all(ours.rad() < 1e-30 and ours.overlaps(his) for ours, his in pairs)
     return passed

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from lib import jobs
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice, as_sides
 from lib.exact.primes import LANE_PRIMES
-from lib.ising.density import DensityOfStates, sides
+from lib.ising.density import DensityOfStates
 from lib.ising.routes import ROUTES, pfaffians
+from lib.jobs.workers import call
 
 MAX_SITES = 2**23 - 1  # a product of two whole tables must fit the longest transform
 BYTES_PER_SITE = 900  # in one worker, for four primes
@@ -79,16 +81,18 @@ def _window(sites: int, energies: tuple[int, int] | None) -> range:
     return levels
 
 
-def _by_route(m: int, n: int, sign: int, levels: range, method: str, executor: Executor | None) -> list[fmpz]:
-    if method == "transform":
-        return _coefficients(m, n, sign, levels, executor)
-    if method not in ROUTES:
-        raise ValueError(f"the method must be one of transform, {', '.join(ROUTES)}, not {method!r}")
-    if m != n:
-        raise ValueError(f"the method {method!r} needs a square lattice, not {m}x{n}")
+def _by_pfaffians(n: int, sign: int, levels: range, method: str) -> list[fmpz]:
     first, *others = pfaffians(n, method)
     total = sum(others, sign * first) / 2
     return [total[k] for k in levels]
+
+
+def _by_route(m: int, n: int, sign: int, levels: range, method: str, executor: Executor | None) -> list[fmpz]:
+    if as_choice(method, "the method", ["transform", *ROUTES]) == "transform":
+        return _coefficients(m, n, sign, levels, executor)
+    if m != n:
+        raise ValueError(f"the method {method!r} needs a square lattice, not {m}x{n}")
+    return call(executor, _by_pfaffians, n, sign, levels, method)
 
 
 def density_of_states(
@@ -110,7 +114,7 @@ def density_of_states(
     >>> density_of_states(9, 9, energies=(-154, -150))
     DensityOfStates(9x9, k = 4..6, {4: 162, 6: 324})
     """
-    m, n = sides(m, n)
+    m, n = as_sides(m, n)
     levels = _window(m * n, energies)
     return DensityOfStates(m, n, _by_route(m, n, 1, levels, method, executor), levels.start)
 
@@ -125,5 +129,5 @@ def euler_polynomial(
     >>> euler_polynomial(3, 3).coeffs()[:6]
     [1, 0, 0, 6, 9, 36]
     """
-    m, n = sides(m, n)
+    m, n = as_sides(m, n)
     return fmpz_poly(_by_route(m, n, -1, range(2 * m * n + 1), method, executor))

@@ -1,6 +1,7 @@
 """The density of states as an object: exact counts, their energies and their logarithms."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, overload
@@ -10,11 +11,14 @@ from flint import arb, ctx, fmpz, fmpz_poly
 from numpy.typing import ArrayLike, NDArray
 
 from lib.exact import as_integer
+from lib.exact.arguments import as_list, as_sides
 
 
-def sides(m: Any, n: Any) -> tuple[int, int]:
-    """The two sides of a lattice, checked; a missing second side equals the first."""
-    return as_integer(m, "a side", minimum=1), as_integer(m if n is None else n, "a side", minimum=1)
+def _floats(energies: ArrayLike) -> NDArray[np.float64]:
+    try:
+        return np.asarray(energies, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(f"energies must be numbers, not {reprlib.repr(energies)}") from None
 
 
 def _abbreviated(count: fmpz) -> str:
@@ -33,9 +37,10 @@ class DensityOfStates:
     """
 
     def __init__(self, m: int, n: int, counts: Iterable[int | fmpz], first: int = 0) -> None:
-        self.m, self.n = sides(m, n)
+        self.m, self.n = as_sides(m, n)
         self.sites = self.m * self.n
-        self.counts = tuple(c if isinstance(c, fmpz) else fmpz(as_integer(c, "a count")) for c in counts)
+        listed = as_list(counts, "the counts")
+        self.counts = tuple(c if isinstance(c, fmpz) else fmpz(as_integer(c, "a count")) for c in listed)
         self.levels = range(as_integer(first, "the first level", minimum=0), first + len(self.counts))
         if not self.counts or self.levels[-1] > 2 * self.sites:
             raise ValueError(f"the counts must cover some of the levels 0..{2 * self.sites}, and no others")
@@ -108,7 +113,7 @@ class DensityOfStates:
         """
         if energies is None:
             return self._ln_g.copy()
-        wanted = np.asarray(energies, dtype=float)
+        wanted = _floats(energies)
         if not np.all(wanted == np.rint(wanted)):
             raise ValueError("energies must be whole numbers: they are totals, not per site")
         k = wanted / 2 + self.sites
@@ -124,7 +129,7 @@ class DensityOfStates:
         >>> DensityOfStates(2, 2, [2, 0, 0, 0, 12, 0, 0, 0, 2]).binned_ln_g([-8, -4, 0, 8]).round(3).tolist()
         [0.693, -inf, 2.639]
         """
-        bounds = np.asarray(edges, dtype=float)
+        bounds = _floats(edges)
         if bounds.ndim != 1 or len(bounds) < 2 or not np.all(np.diff(bounds) > 0):
             raise ValueError("the edges of the bins must be two or more increasing energies")
         energies = np.arange(-2 * self.sites, 2 * self.sites + 1, 4)

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from lib.jobs.files import FilePath, read_text
+from lib.jobs.files import FilePath, file_name, read_text
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,9})?|inf(?:inity)?|nan)", re.I | re.A)
 _NOTHING = {"", "na", "n/a", "#n/a", "null", "none", "indeterminate", "-"}
@@ -107,6 +107,7 @@ def read_estimate(path: FilePath) -> tuple[list[Entry], bool | None]:
     """A file's entries, and whether its header says that they are logarithms."""
     text = re.sub(r"\(\*.*?\*\)", lambda match: "\n" * match[0].count("\n"), read_text(path), flags=re.S)
     lines = re.sub(r"\\\n *", "", text).split("\n")
+    path = file_name(path)
     rows: list[tuple[str, list[str]]] = []
     names: list[str] = []
     for index, whole_line in enumerate(lines):

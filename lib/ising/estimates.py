@@ -12,6 +12,7 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice
 from lib.ising.density import DensityOfStates, checked
 from lib.ising.estimate_files import Entry, read_estimate
 
@@ -164,8 +165,7 @@ def compare(
     error of ln g: mean 0.0163, rms 0.0282, largest 0.0488 at E = 0
     """
     checked(dos)
-    if normalise not in NORMALISATIONS:
-        raise ValueError(f"normalise must be one of {', '.join(NORMALISATIONS)}, not {normalise!r}")
+    as_choice(normalise, "normalise", NORMALISATIONS)
     is_file = isinstance(estimate, str | os.PathLike)
     entries, declared = read_estimate(estimate) if is_file else (_entries(estimate), None)
     if not entries:

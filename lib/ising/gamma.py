@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from flint import fmpz, fmpz_poly
 
 from lib.exact import as_integer
+from lib.exact.arguments import as_integer_polynomial
 from lib.ising.chebyshev import chebyshev_c
 
 Operand: TypeAlias = "GammaPolynomial | fmpz_poly | fmpz | int"
@@ -53,7 +54,7 @@ class GammaPolynomial:
     def shifted(cls, f: fmpz_poly, t: int, n: int) -> "GammaPolynomial":
         """f(Y − γ_t), by Horner's rule."""
         x, value = fmpz_poly([0, 1]) - cls.gamma(t, n), cls(n)
-        for coefficient in reversed(f.coeffs()):
+        for coefficient in reversed(as_integer_polynomial(f, "f").coeffs()):
             value = value * x + coefficient
         return value
 

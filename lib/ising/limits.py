@@ -5,7 +5,7 @@ from typing import Any
 from flint import acb, arb, arb_series, fmpq
 
 from lib.exact import as_ball, series_precision, to_digits
-from lib.ising.density import sides
+from lib.exact.arguments import as_sides
 from lib.ising.thermal import Thermodynamics, from_taylor_series
 
 
@@ -41,7 +41,8 @@ def _kaufman_series(m: int, n: int, coupling: arb) -> arb_series:
             else:  # the eigenvalues s·exp(±γ_r), for the angles ±rπ/n together
                 mean = 1 + s * s - s * arb.cos_pi_fmpq(fmpq(r, n))
                 larger = mean + ((mean - s) * (mean + s)).sqrt()
-                first, second = _power(larger, m) + _power(s * s / larger, m), 2 * s_power
+                power = (m * larger.log()).exp()
+                first, second = power + s_power * s_power / power, 2 * s_power
             plus, minus = plus * (first + second), minus * (first - second)
         total += plus + minus
     return total.log() / (m * n) + arb(2).log() * fmpq(m * n - 2, 2 * m * n)
@@ -55,7 +56,7 @@ def kaufman(m: int, n: int, coupling: Any, digits: int = 15) -> Thermodynamics:
     >>> kaufman(4, 4, 0.5).C.str(10, radius=False)
     '0.6055326572'
     """
-    n, m = sorted(sides(m, n))
+    n, m = sorted(as_sides(m, n))
 
     def evaluate() -> Thermodynamics:
         ball = as_ball(coupling, "the coupling")

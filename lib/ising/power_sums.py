@@ -15,7 +15,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from lib.exact.lanes import LANES, Rows, kernel, load, load_modulus, mul, reduce, splat, store
+from lib.exact.compiling import kernel
+from lib.exact.lanes import LANES, Rows, load, load_modulus, mul, reduce, splat, store
 from lib.exact.transform import LaneRing
 
 

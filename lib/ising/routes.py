@@ -7,6 +7,7 @@ from flint import fmpz_poly
 
 from lib import jobs
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice, as_integer_polynomial, as_list
 from lib.ising.chebyshev import chebyshev_c, chebyshev_s, composed_sum, factors_f, factors_g, orbits
 from lib.ising.gamma import GammaPolynomial
 
@@ -47,7 +48,7 @@ def halving_stages(f: fmpz_poly, indices: Iterable[int], n: int) -> list[dict[in
     """
     if as_integer(n, "the side", minimum=2) & (n - 1):
         raise ValueError(f"the halving order needs a side that is a power of two, not {n}")
-    stages = [{t: GammaPolynomial.shifted(f, t, n) for t in indices}]
+    stages = [{t: GammaPolynomial.shifted(f, t, n) for t in as_list(indices, "the indices")}]
     if not all(0 < t < n for t in stages[0]):
         raise ValueError(f"the indices must lie between 0 and {n}")
     while any(t != n for t in stages[-1]):
@@ -73,7 +74,7 @@ def chebyshev_products(n: int, method: str = "galois") -> tuple[fmpz_poly, fmpz_
     [[0, 1], [-2, 0, 1], [0, 0, -8, 0, 1]]
     """
     p = _half_side(n)
-    if method == "composed_sum":
+    if as_choice(method, "the method", ROUTES) == "composed_sum":
         fs, gs = factors_f(p).values(), factors_g(p - 1).values()
         p1, p2, p4 = (
             _product(composed_sum(f, g) for f in left for g in right)
@@ -82,8 +83,6 @@ def chebyshev_products(n: int, method: str = "galois") -> tuple[fmpz_poly, fmpz_
         return p1, p2, p4
     orders: dict[str, Callable[[fmpz_poly, Iterable[int], int], fmpz_poly]]
     orders = {"gamma": _by_gamma_rule, "halving": _by_halving, "galois": _by_orbits}
-    if method not in orders:
-        raise ValueError(f"the method must be one of {', '.join(ROUTES)}, not {method!r}")
     s, c, n, multiply = chebyshev_s(p - 1), chebyshev_c(p), 2 * p, orders[method]
     return multiply(s, range(2, n, 2), n), multiply(c, range(2, n, 2), n), multiply(c, range(1, n, 2), n)
 
@@ -96,7 +95,7 @@ def horner_substitution(f: fmpz_poly) -> fmpz_poly:
     """
     a_squared, b = fmpz_poly([1, 0, 1]) ** 2, fmpz_poly([0, 1, 0, -1])
     value, b_power = fmpz_poly(), fmpz_poly([1])
-    for coefficient in reversed(fmpz_poly(f).coeffs()):
+    for coefficient in reversed(as_integer_polynomial(f, "f").coeffs()):
         value, b_power = value * a_squared + coefficient * b_power, b_power * b
     return value
 

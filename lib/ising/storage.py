@@ -81,7 +81,14 @@ def _table(m: int, n: int, levels: range, values: list[str]) -> DensityOfStates:
 
 
 def load(path: FilePath) -> DensityOfStates:
-    """The exact table that `save` wrote; the example is there."""
+    """The exact table that `save` wrote.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(DensityOfStates(1, 2, [2, 0, 2, 0, 0]), f"{folder}/dos.txt")
+    ...     load(f"{folder}/dos.txt")
+    DensityOfStates(1x2, {0: 2, 2: 2})
+    """
     m, n, levels, log, values = _read(path)
     if log:
         raise ValueError(f"{path} holds logarithms, not exact counts: read it with ising.load_ln_g")
@@ -89,7 +96,14 @@ def load(path: FilePath) -> DensityOfStates:
 
 
 def load_ln_g(path: FilePath) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The energies −2mn, −2mn + 4, ... and ln g at each, from either kind of file that `save` writes."""
+    """The energies −2mn, −2mn + 4, ... and ln g at each, from either kind of file that `save` writes.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(DensityOfStates(1, 2, [2, 0, 2, 0, 0]), f"{folder}/dos.txt", log=True)
+    ...     [column.round(3).tolist() for column in load_ln_g(f"{folder}/dos.txt")]
+    [[-4, 0, 4], [0.693, 0.693, -inf]]
+    """
     m, n, levels, log, values = _read(path)
     energies = 2 * np.array([k - m * n for k in levels if k % 2 == 0], dtype=np.int64)
     if log:

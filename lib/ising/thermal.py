@@ -7,7 +7,8 @@ import numpy as np
 from flint import acb, arb, arb_poly, arb_series, ctx, fmpz_poly
 
 from lib import jobs
-from lib.exact import as_ball, as_integer, series_precision, to_digits
+from lib.exact import as_ball, series_precision, to_digits
+from lib.exact.numbers import as_digits
 from lib.ising.density import DensityOfStates, whole
 
 MAX_ZERO_SITES = 1024
@@ -44,7 +45,7 @@ def from_taylor_series(coupling: arb, free_energy: arb_series) -> Thermodynamics
     return Thermodynamics(coupling, f, u, f - coupling * u, 2 * coupling * coupling * free_energy[2])
 
 
-class _FreeEnergy:
+class FreeEnergy:
     """Taylor series of F(K) = 2K + ln Σ dos[2j] e^(−4Kj) / mn, at the working precision when it was made."""
 
     def __init__(self, dos: DensityOfStates, terms: int) -> None:
@@ -71,7 +72,7 @@ def thermodynamics(dos: DensityOfStates, coupling: Any, digits: int = 15) -> The
 
     def evaluate() -> Thermodynamics:
         ball = as_ball(coupling, "the coupling")
-        return from_taylor_series(ball, _FreeEnergy(whole(dos), 3)(ball))
+        return from_taylor_series(ball, FreeEnergy(whole(dos), 3)(ball))
 
     return to_digits(evaluate, digits)
 
@@ -104,9 +105,9 @@ def specific_heat_maximum(dos: DensityOfStates, digits: int = 15) -> Thermodynam
     """
     if whole(dos).sites == 1:
         raise ValueError("the specific heat of a single site is zero, and has no maximum")
-    wanted = 4 * as_integer(digits, "digits", minimum=1) + 6 * dos.sites.bit_length() + 32
+    wanted = 4 * as_digits(digits) + 6 * dos.sites.bit_length() + 32
     with ctx.workprec(wanted + 4 * dos.sites.bit_length() + 32):
-        free_energy = _FreeEnergy(dos, 5)
+        free_energy = FreeEnergy(dos, 5)
 
         def slope(coupling: arb) -> tuple[arb, arb]:
             """C'/2K = 2f_2 + 3K f_3, and its derivative."""
@@ -135,7 +136,7 @@ def fisher_zeros(dos: DensityOfStates, digits: int = 15) -> list[acb]:
     if whole(dos).sites > MAX_ZERO_SITES:
         raise jobs.TooLargeError(f"Fisher zeros are limited to {MAX_ZERO_SITES} sites, not {dos.sites}")
     zeros = []
-    with ctx.workprec(4 * as_integer(digits, "digits", minimum=1) + 8):
+    with ctx.workprec(4 * as_digits(digits) + 8):
         roots: Any = fmpz_poly(list(dos.counts[::2])).complex_roots()
         for u, multiplicity in roots:
             z = u.sqrt() if u.real > 0 else acb(0, 1) * (-u).sqrt()  # away from the branch cut

@@ -2,8 +2,9 @@
 
 from lib.jobs.budget import TooLargeError, memory_budget, require_memory
 from lib.jobs.cache import CacheWarning, cache_entries, cache_folder, clear_cache
+from lib.jobs.job import ConfirmationError, Job, UnluckyPrime
 from lib.jobs.options import settings
-from lib.jobs.runner import ConfirmationError, Job, UnluckyPrime, run, run_modulo
+from lib.jobs.runner import run, run_modulo
 
 __all__ = [
     "CacheWarning",

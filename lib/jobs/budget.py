@@ -1,8 +1,10 @@
 """The memory budget, against which a computation is estimated before it starts."""
 
+import logging
 import math
 import re
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -11,6 +13,8 @@ from lib.jobs.options import option
 
 PROCESS = 200_000_000  # bytes for an interpreter with numpy, numba and FLINT loaded
 UNITS = "kMGTPE"
+
+_log = logging.getLogger(__name__)
 
 
 class TooLargeError(ValueError):
@@ -30,15 +34,24 @@ def format_bytes(size: float) -> str:
     return f"{value:.{1 if value < 10 else 0}f} {UNITS[power - 1]}B"
 
 
+@cache
 def _machine_memory() -> int:
-    """Physical memory, or less under a container's limit or ulimit -v."""
+    """Physical memory, or less under a container's limit."""
     limits = [psutil.virtual_memory().total]
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    with suppress(AttributeError):
-        limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
-    return int(min(limit for limit in limits if limit > 0))
+    return int(min(limits))
+
+
+def _address_space() -> float:
+    """What ulimit -v allows."""
+    with suppress(ImportError):
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            return limit
+    return math.inf
 
 
 def memory_budget() -> int:
@@ -49,7 +62,7 @@ def memory_budget() -> int:
     """
     text = option("memory")
     if text is None:
-        return _machine_memory() * 4 // 5
+        return int(min(_machine_memory(), _address_space())) * 4 // 5
     match = re.fullmatch(r"\s*(\d+\.?\d*(?:E\+?\d\d?)?)\s*(?:([KMGTP])(I?))?B?\s*", text.upper())
     if not match:
         raise ValueError(f"the memory budget must be a size such as 12GB or 500MB, not {text!r}")
@@ -58,13 +71,14 @@ def memory_budget() -> int:
 
 
 def require_memory(size: float, what: str) -> None:
-    """Refuse `what` if its estimated `size` in bytes is over the budget.
+    """Refuse `what` if its estimated `size` in bytes is over the budget. Each estimate is logged, as DEBUG.
 
     >>> require_memory(10**15, "the table")  # doctest: +ELLIPSIS
     Traceback (most recent call last):
     lib.jobs.budget.TooLargeError: the table needs about 1.0 PB of memory, over the budget of ...
     """
     budget = memory_budget()
+    _log.debug("%s needs about %s bytes", what, size)
     if size > budget:
         raise TooLargeError(
             f"{what} needs about {format_bytes(size)} of memory, over the budget of {format_bytes(budget)}; "

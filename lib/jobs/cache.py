@@ -4,12 +4,15 @@ A record is one line of JSON, with the format version, the computation's key, th
 SHA-256 of the payload, followed by the payload. A record that fails any of these is treated as absent.
 """
 
+import errno
 import hashlib
 import json
+import os
 import re
 import shutil
+import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +24,7 @@ from lib.jobs.files import atomic_write
 from lib.jobs.options import option, switch
 
 FORMAT = 1
+WORTH_CACHING = 0.1  # seconds of work
 _ENTRY = re.compile(r"[\w-]*\.[0-9a-f]{16}\.job")
 
 
@@ -37,13 +41,27 @@ class CacheEntry(NamedTuple):
 
 
 def cache_folder() -> Path:
-    """Where results are kept: the `cache` setting, or else the user's cache folder."""
+    """Where results are kept: the `cache` setting, or else the user's cache folder.
+
+    >>> from lib.jobs import settings
+    >>> with settings(cache="results"):
+    ...     cache_folder().name
+    'results'
+    """
     chosen = option("cache") if switch("cache") is None else None
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("exact-lattice")
 
 
 def cache_entries() -> list[CacheEntry]:
-    """The computations in the cache, finished or not. Other files in its folder are not counted."""
+    """The computations in the cache, finished or not. Other files in its folder are not counted.
+
+    >>> import tempfile
+    >>> from lib import jobs, lattice_gas
+    >>> with tempfile.TemporaryDirectory() as folder, jobs.settings(cache=folder):
+    ...     _ = lattice_gas.dimer_entropy_series(36)
+    ...     [entry.name for entry in cache_entries()]
+    ['dimer-entropy-to-order-36']
+    """
     entries = []
     for path in sorted(cache_folder().glob("*.job")):
         if _ENTRY.fullmatch(path.name):
@@ -54,7 +72,14 @@ def cache_entries() -> list[CacheEntry]:
 
 
 def clear_cache() -> int:
-    """Delete every computation in the cache, and return the bytes freed."""
+    """Delete every computation in the cache, and return the bytes freed.
+
+    >>> import tempfile
+    >>> from lib.jobs import settings
+    >>> with tempfile.TemporaryDirectory() as folder, settings(cache=folder):
+    ...     clear_cache()
+    0
+    """
     entries = cache_entries()
     for entry in entries:
         shutil.rmtree(entry.path)
@@ -62,11 +87,12 @@ def clear_cache() -> int:
 
 
 class Store:
-    """The records of the computation named by `key`. A store that is not `enabled` keeps nothing."""
+    """The records of the computation named by `key`. One estimated at few `seconds` keeps nothing."""
 
-    def __init__(self, key: str, enabled: bool = True) -> None:
-        self.key = key
-        self.readable = self.writable = enabled and switch("cache") is not False
+    def __init__(self, key: str, seconds: float | None = None) -> None:
+        self.key, self.seconds = key, seconds
+        worthwhile = seconds is None or seconds >= WORTH_CACHING
+        self.readable = self.writable = worthwhile and switch("cache") is not False
         name = re.sub(r"[^\w]+", "-", key, flags=re.ASCII)[:60].strip("-")
         self.folder = cache_folder() / f"{name}.{hashlib.sha256(key.encode()).hexdigest()[:16]}.job"
 
@@ -93,7 +119,7 @@ class Store:
                 header, payload = json.loads(file.readline()), file.read()
             if header["format"] > FORMAT:
                 self._stop_writing(f"{self.folder} was written by a newer exact-lattice")
-        except (OSError, ValueError, TypeError, KeyError):
+        except (OSError, ValueError, TypeError, KeyError, RecursionError):
             return None
         return payload if header == self._header(name, payload) else None
 
@@ -103,11 +129,23 @@ class Store:
             return
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with atomic_write(self.folder / name) as file:
+            # Another run that finishes first, or clears the cache, may delete the file under way.
+            with suppress(FileNotFoundError), atomic_write(self.folder / name) as file:
                 file.write(json.dumps(self._header(name, payload)).encode() + b"\n")
                 file.write(payload)
         except OSError as error:
-            self._stop_writing(f"the cache in {self.folder.parent} cannot be written ({error.strerror})")
+            reason = os.strerror(error.errno or errno.EIO)
+            self._stop_writing(f"the cache in {self.folder.parent} cannot be written ({reason})")
+
+    def integers(self, name: str, compute: Callable[[], Iterable[int | fmpz]]) -> list[int]:
+        """A record of integers, or else `compute()`. With no estimate, it is kept if it took long enough."""
+        if (payload := self.read(name)) is not None:
+            return [int(x) for x in unpack_integers(payload)]
+        start = time.perf_counter()
+        integers = [int(x) for x in compute()]
+        if self.writable and (self.seconds is not None or time.perf_counter() - start >= WORTH_CACHING):
+            self.write(name, pack_integers(integers))
+        return integers
 
     def discard(self, prefix: str = "") -> None:
         """Delete the records whose names begin with `prefix`, and what killed runs left of them."""

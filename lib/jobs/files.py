@@ -5,9 +5,11 @@ import os
 import secrets
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
+
+from lib.jobs.budget import TooLargeError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -17,7 +19,30 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
+_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2044", "--  /", "\ufeff")
+
+
+def as_path(path: FilePath) -> str:
+    """The path of a file, as text."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"expected the path of a file, not {type(path).__name__}")
+    return str(os.fspath(path))
+
+
+def file_name(path: FilePath) -> str:
+    """What messages call a file."""
+    return "standard input" if as_path(path) == "-" else as_path(path)
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Within the block, a ValueError begins with the file's name, and then with the line if it has one."""
+    try:
+        yield
+    except ValueError as error:
+        joint = ", " if str(error).startswith("line ") else ": "
+        kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
+        raise kind(f"{file_name(path)}{joint}{error}") from None
 
 
 def _encoding(data: bytes) -> str:
@@ -29,15 +54,16 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: FilePath) -> str:
-    """The text of a file ("-" is standard input) in UTF-8, UTF-16, UTF-32 or a Windows code page.
+def plain_text(text: str) -> str:
+    """Line ends become \\n, and typographic minus signs, slashes and spaces become plain ones."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else text.translate(_PLAIN)
 
-    Line ends become \\n, and typographic minus signs and spaces become plain ones.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"expected the path of a file, not {type(path).__name__}")
+
+def read_text(path: FilePath) -> str:
+    """The plain text of a file ("-" is standard input) in UTF-8, UTF-16, UTF-32 or a Windows code page."""
     try:
-        data = sys.stdin.buffer.read() if str(path) == "-" else Path(path).read_bytes()
+        data = sys.stdin.buffer.read() if as_path(path) == "-" else Path(path).read_bytes()
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     try:
@@ -45,15 +71,14 @@ def read_text(path: FilePath) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise ValueError(f"{path} is not a text file")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    return text if text.isascii() else text.translate(_PLAIN)
+        raise ValueError(f"{file_name(path)} is not a text file")
+    return plain_text(text.removesuffix("\x1a"))
 
 
 @contextmanager
 def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once the block has ended without an error."""
-    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+    if Path(as_path(path)).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
         with open(path, "wb") as stream:
             yield stream
         return
@@ -66,5 +91,5 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
     except OSError as error:
         raise OSError(error.errno, f"cannot write {path}: {error.strerror}") from None
     finally:
-        if partial.exists():
+        with suppress(OSError):  # usually it has been renamed
             partial.unlink()

@@ -5,9 +5,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -73,6 +74,23 @@ class Workers:
                     future.cancel()
 
 
+def as_executor(executor: Any) -> Executor | None:
+    """The caller's `executor=`, checked; for a Dask client, its executor, whose futures are standard."""
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+
+
+def call(executor: Executor | None, function: Callable[..., Result], *arguments: Any) -> Result:
+    """One task that cannot be shared out, on the caller's executor or else in this process.
+
+    >>> call(None, pow, 2, 10)
+    1024
+    """
+    [(_, result)] = Workers(as_executor(executor)).as_finished([(None, partial(function, *arguments))])
+    return result
+
+
 @contextmanager
 def workers(
     executor: Executor | None, *, tasks: int, seconds: float, memory: float, held: float = 0
@@ -83,10 +101,7 @@ def workers(
     long work gets as many local processes as the cores and the budget allow. Those are killed on leaving.
     """
     if executor is not None:
-        if not callable(getattr(executor, "submit", None)):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
-        client: Any = executor  # a Dask client has futures of its own kind, and an executor with ours
-        yield Workers(client.get_executor(pure=False) if hasattr(client, "get_executor") else executor)
+        yield Workers(as_executor(executor))
         return
     count = 1
     if seconds >= WORTH_WORKERS:
@@ -101,6 +116,10 @@ def workers(
     before = set(threading.enumerate())
     try:
         yield Workers(pool, 2 * count, borrowed=False)
+    except BrokenExecutor as error:
+        raise type(error)(
+            "a worker process died, perhaps for lack of memory; the same call resumes from what was finished"
+        ) from error
     finally:
         pool.shutdown(kill_workers=True)
         for thread in set(threading.enumerate()) - before:

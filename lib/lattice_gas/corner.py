@@ -21,7 +21,8 @@ import numpy as np
 from flint import nmod_poly
 from numpy.typing import NDArray
 
-from lib.lattice_gas.pool import ZERO, Entries, Pool, valuation
+from lib.lattice_gas.entries import ZERO, Entries, valuation
+from lib.lattice_gas.pool import Pool
 from lib.lattice_gas.tensors import SiteTensor
 
 LONGEST = ZERO // 4  # the highest order whose powers of t an entry can hold, with room to add two

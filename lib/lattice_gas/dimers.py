@@ -8,6 +8,7 @@ from flint import fmpq, nmod, nmod_poly
 
 from lib import jobs
 from lib.exact import as_integer, series_log
+from lib.exact.arguments import as_choice
 from lib.lattice_gas.finite_lattice import CORRECTIONS, from_rectangles
 from lib.lattice_gas.legendre import checked_series, scaled_coefficients, unscale
 from lib.lattice_gas.series import corner_job
@@ -45,8 +46,7 @@ def dimer_entropy_series(
     {2: 1/16, 3: 1/192, 4: 7/1536, 5: 41/10240}
     """
     order = as_integer(order, "the order", minimum=0)
-    if method not in ("corner", "rectangles"):
-        raise ValueError(f"the method must be 'corner' or 'rectangles', not {method!r}")
+    as_choice(method, "the method", ["corner", "rectangles"])
     if (corrections if method == "corner" else precision) is not None:
         raise ValueError("precision goes with the method 'corner', and corrections with 'rectangles'")
     if method == "corner":

@@ -59,7 +59,7 @@ def correction_term(size: int, j: int) -> fmpq:
     """
     if (j := as_integer(j, "j", minimum=0)) >= len(CORRECTIONS):
         raise ValueError(f"the correction terms are numbered 0 to {len(CORRECTIONS) - 1}, not {fmpz(j)}")
-    size = as_integer(size, "the size N", minimum=max(4, j + 2))
+    size = as_integer(size, "the size N", minimum=max(4, j + 2), maximum=10**9)
     plain, doubling = CORRECTIONS[j]
     return (-1) ** size * (plain(size) + 2**size * doubling(size))
 

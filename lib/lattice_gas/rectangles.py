@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lib import jobs
 from lib.exact import PrimeFamily, as_integer
+from lib.exact.arguments import as_sides
 from lib.jobs.options import worker_limit
 from lib.lattice_gas.transfer import strip_modulo, vector_bytes
 
@@ -62,7 +63,7 @@ def _polynomials(
     return [fmpz_poly(integers[start : start + terms]) for start in range(0, count, terms)]
 
 
-def matching_polynomial(m: int, n: int, *, executor: Executor | None = None) -> fmpz_poly:
+def matching_polynomial(m: int, n: int | None = None, *, executor: Executor | None = None) -> fmpz_poly:
     """Θ_{m,n}(z): the coefficient of z^k counts the ways to lay k dimers on an m × n rectangle.
 
     The cost is exponential in the shorter side only. A rectangle with a side 0 has the one empty tiling.
@@ -70,7 +71,7 @@ def matching_polynomial(m: int, n: int, *, executor: Executor | None = None) -> 
     >>> matching_polynomial(2, 3).coeffs()
     [1, 7, 11, 3]
     """
-    m, n = sorted(as_integer(side, "a side", minimum=0) for side in (m, n))
+    m, n = sorted(as_sides(m, n, minimum=0))
     if m == 0:
         return fmpz_poly([1])
     key = f"matching polynomial {fmpz(m)}x{fmpz(n)}"

@@ -11,8 +11,10 @@ from flint import fmpz, nmod_poly
 from lib import jobs
 from lib.exact import as_integer, series_exp, series_log
 from lib.exact.lanes import LANES
+from lib.jobs.workers import call
 from lib.lattice_gas.corner import LONGEST, environment, kappa_modulo
-from lib.lattice_gas.pool import PRIMES, Pool
+from lib.lattice_gas.entries import PRIMES
+from lib.lattice_gas.pool import Pool
 from lib.lattice_gas.tensors import HARD_SQUARES, SiteTensor
 
 HARD_SQUARE_BITS = 3.07  # for each order: the nearest singularity is at z = −0.1193
@@ -65,16 +67,18 @@ def _tensor_job(tensor: SiteTensor, order: int, precision: int | None) -> jobs.J
     return corner_job(f"series of {tensor!r}", tensor, order, precision, _coefficients, bits)
 
 
-def corner_depths(tensor: SiteTensor, order: int) -> list[int]:
+def _depths(tensor: SiteTensor, order: int) -> list[int]:
+    return [int(depth) // 2 for depth in environment(Pool(PRIMES.first(LANES)), tensor, order).depths]
+
+
+def corner_depths(tensor: SiteTensor, order: int, *, executor: Executor | None = None) -> list[int]:
     """The lowest power of z in each eigenvalue of the corner transfer matrix that matters through z^order.
 
     >>> from lib.lattice_gas import DIMERS
     >>> corner_depths(DIMERS, 16)
     [0, 1, 3, 4]
     """
-    job = _tensor_job(tensor, order, None)
-    depths = environment(Pool(job.primes.first(LANES)), tensor, job.length - 1).depths
-    return [int(depth) // 2 for depth in depths]
+    return call(executor, _depths, tensor, _tensor_job(tensor, order, None).length - 1)
 
 
 def partition_series(

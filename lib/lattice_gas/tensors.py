@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from flint import fmpz_poly
-
 from lib.exact import as_integer
+from lib.exact.arguments import as_integer_polynomial
 
 Bonds = tuple[int, int, int, int]
 
@@ -20,9 +19,7 @@ def _images(bonds: Sequence[int]) -> set[Bonds]:
 
 
 def _coefficients(weight: Any) -> tuple[int, ...]:
-    terms = weight.coeffs() if isinstance(weight, fmpz_poly) else weight
-    terms = terms if isinstance(terms, list | tuple) else [terms]
-    return tuple(map(int, fmpz_poly([as_integer(c, "a weight's coefficient") for c in terms]).coeffs()))
+    return tuple(map(int, as_integer_polynomial(weight, "a weight").coeffs()))
 
 
 class SiteTensor:

@@ -22,7 +22,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from lib.exact.lanes import kernel
+from lib.exact.compiling import add_modulo, address, kernel
 
 CHUNK = 8  # coefficients in one vector
 ROWS = 7  # swept together, over the few states that differ only in them and so stay in the cache
@@ -38,21 +38,15 @@ def _add_shifted(
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         chunk = ir.VectorType(ir.IntType(32), CHUNK)
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
 
-        def address(index: Any, back: int = 0) -> Any:
+        def at(index: Any, back: int = 0) -> Any:
             word = builder.sub(builder.mul(index, index.type(CHUNK)), index.type(back))
-            return builder.bitcast(builder.gep(data, [word]), chunk.as_pointer())
+            return address(context, builder, signature.args[0], args[0], word, chunk)
 
-        old, shifted = builder.load(address(args[1]), align=4), builder.load(address(args[2], 1), align=4)
+        old, shifted = builder.load(at(args[1]), align=4), builder.load(at(args[2], 1), align=4)
         mask = builder.select(args[4], chunk([0] + [-1] * (CHUNK - 1)), chunk([-1] * CHUNK))
-        total = builder.add(old, builder.and_(shifted, mask))
-        first = builder.insert_element(chunk(ir.Undefined), args[5], ir.IntType(32)(0))
-        less = builder.sub(total, builder.shuffle_vector(first, first, chunk([0] * CHUNK)))
-        builder.store(old, address(args[3]), align=4)
-        builder.store(
-            builder.select(builder.icmp_unsigned("<", less, total), less, total), address(args[1]), align=4
-        )
+        builder.store(old, at(args[3]), align=4)
+        builder.store(add_modulo(builder, old, builder.and_(shifted, mask), args[5]), at(args[1]), align=4)
         return context.get_dummy_value()
 
     return types.void(vector, types.intp, types.intp, types.intp, types.boolean, types.uint32), emit

@@ -19,7 +19,8 @@ from functools import cached_property
 
 from flint import fmpq
 
-from lib.exact.number_fields import Cyclotomic, prime_divisors, root_of_unity, square_root
+from lib.exact.cyclotomic import Cyclotomic, root_of_unity, square_root
+from lib.exact.primes import prime_divisors
 from lib.modular.curves import Matrix, as_level, cusp_class, cusps
 from lib.modular.factors import Factors, Key, collect, mirror, normal_form, tabulate
 

@@ -3,19 +3,21 @@
 import math
 import reprlib
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpz, fmpz_poly
 
 from lib.exact import as_integer
-from lib.exact.number_fields import Cyclotomic, as_cyclotomic
+from lib.exact.cyclotomic import Cyclotomic, as_cyclotomic
 from lib.jobs import TooLargeError, require_memory
+from lib.jobs.workers import call
 from lib.modular.curves import Cusp
 from lib.modular.factors import twist_order
 from lib.modular.polygon import Point
 from lib.modular.product import Product
-from lib.modular.series import SeriesRing
+from lib.modular.series import PackedRing
 
 MAX_DEGREE = 20_000
 
@@ -56,10 +58,10 @@ class Certificate:
     def __bool__(self) -> bool:
         return self.vanishing > self.bound
 
-    def check(self) -> bool:
+    def check(self, *, executor: Executor | None = None) -> bool:
         """Redo the proof from f, g and the coefficients alone, and compare every figure in it."""
         f, g = (Product(h.factors, h.power, h.constant) for h in (self.f, self.g))
-        return bool(self) and certify(f, g, self.coefficients) == self
+        return bool(self) and certify(f, g, self.coefficients, executor=executor) == self
 
     def __repr__(self) -> str:
         if not self:
@@ -98,7 +100,7 @@ def _as_coefficients(polynomial: Any) -> dict[Point, Cyclotomic]:
 
 def _vanishing(f: Product, g: Product, terms: Mapping[Point, Cyclotomic], order: int, length: int) -> int:
     """How many leading terms of Σ terms[i, j] fⁱgʲ cancel, up to `length`, with the constants left out."""
-    ring, u, v = SeriesRing(order), int(f.power), int(g.power)
+    ring, u, v = PackedRing(order), int(f.power), int(g.power)
     start, scale = (
         min(i * u + j * v for i, j in terms),
         math.lcm(*(int(c.polynomial.denom()) for c in terms.values())),
@@ -120,7 +122,7 @@ def _vanishing(f: Product, g: Product, terms: Mapping[Point, Cyclotomic], order:
     return next((n // ring.stride for n, c in enumerate(total.coeffs()) if c), length)
 
 
-def certify(f: Product, g: Product, polynomial: Any) -> Certificate:
+def certify(f: Product, g: Product, polynomial: Any, *, executor: Executor | None = None) -> Certificate:
     """Prove or disprove P(f, g) = 0, for a sympy polynomial in symbols f and g or a dictionary (i, j): c.
 
     >>> from lib.modular import eta_quotient
@@ -142,4 +144,5 @@ def certify(f: Product, g: Product, polynomial: Any) -> Certificate:
     poles = (math.isqrt(max(-m, 0) * bound // cusp.width) // (cusp.c or level) for cusp, m in least.items())
     copies = (2 * int(fmpz(order).euler_phi()) - 1) * (max(j for _, j in terms) + 20)
     require_memory(copies * (bound + 1) * (40 + 2 * max(poles)), f"a certificate of {fmpz(bound + 1)} terms")
-    return Certificate(f, g, coefficients, level, least, bound, _vanishing(f, g, terms, order, bound + 1))
+    vanishing = call(executor, _vanishing, f, g, terms, order, bound + 1)
+    return Certificate(f, g, coefficients, level, least, bound, vanishing)

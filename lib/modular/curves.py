@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 
 from lib.exact import as_integer, as_rational
-from lib.exact.number_fields import prime_divisors, units
+from lib.exact.primes import prime_divisors, units
 from lib.jobs import TooLargeError
 
 MAX_LEVEL = 2000

@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from lib.exact.number_fields import prime_divisors
+from lib.exact.primes import prime_divisors
 from lib.jobs import TooLargeError
 
 Key = tuple[int, int, Fraction]

@@ -11,13 +11,13 @@ from typing import Any
 from flint import acb, fmpz
 
 from lib.exact import as_integer, as_rational
-from lib.exact.number_fields import MAX_CONDUCTOR, as_cyclotomic, root_of_unity
+from lib.exact.cyclotomic import MAX_CONDUCTOR, as_cyclotomic, root_of_unity
 from lib.jobs import require_memory
 from lib.modular.blocks import Blocks, NotModularError
 from lib.modular.curves import Cusp, Matrix, as_level, cusps
 from lib.modular.factors import Key, collect, normal_form, rotated, twist_order
 from lib.modular.printing import as_latex, as_text
-from lib.modular.series import Series, SeriesRing
+from lib.modular.series import PackedRing, Series
 from lib.modular.values import value
 
 MAX_EXPONENT = 10**6
@@ -123,7 +123,7 @@ class Product:
         terms, order = as_integer(terms, "the number of terms", minimum=1), twist_order(self.exponents)
         growth = math.isqrt(terms * sum(abs(k) // n + 1 for n, _, k, _ in self.factors))
         require_memory(order * (100 * order + terms * (400 + 4 * growth)), f"a series of {fmpz(terms)} terms")
-        ring = SeriesRing(order)
+        ring = PackedRing(order)
         packed = ring.expand(self.exponents, terms)
         return Series(self.power, [self.constant * ring.coefficient(packed, n) for n in range(terms)])
 

@@ -2,18 +2,21 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-import numpy as np
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from lib import jobs
-from lib.exact import PrimeFamily, as_integer, chinese_remainder, rational_reconstruction
-from lib.exact.number_fields import Cyclotomic, NumberField, units
+from lib.exact import PrimeFamily, as_integer
+from lib.exact.arguments import as_choice
+from lib.exact.cyclotomic import Cyclotomic
+from lib.exact.number_fields import NumberField
+from lib.exact.primes import units
+from lib.exact.reconstruction import small_multiples
 from lib.modular.certificate import MAX_DEGREE, Certificate, certify, joint_orders, least_orders
 from lib.modular.curves import Cusp
 from lib.modular.polygon import Point, Polygon
@@ -76,25 +79,34 @@ class Relation:
         system = _system(f, g, joint_orders(f, g), self.polygon, "cusps")
         return system.small_systems(Embedding.first(next(iter(_primes(system))), system.order))[1]
 
-    def _summary(self) -> str:
-        return (
-            f"degrees {self.degrees[0]} in f and {self.degrees[1]} in g, {len(self.coefficients)} terms "
-            f"over {self.field}, proved on Γ1({self.level})"
-        )
-
-    def __repr__(self) -> str:
-        if len(self.coefficients) > SHOWN:
-            return f"A relation of {self._summary()}"
+    def as_text(self) -> str:
+        """The whole equation on one line."""
         terms = [
             monomial(c, f"{power_of('f', i)} {power_of('g', j)}".strip())
             for (i, j), c in reversed(self.coefficients.items())
         ]
-        return f"{' + '.join(terms).replace('+ -', '- ')} = 0\n({self._summary()})"
+        return " + ".join(terms).replace("+ -", "- ") + " = 0"
 
-    def _repr_latex_(self) -> str | None:
+    def as_latex(self) -> str:
+        """The whole equation in LaTeX."""
         import sympy
 
-        return None if len(self.coefficients) > SHOWN else f"${sympy.latex(self.as_sympy())} = 0$"
+        return f"{sympy.latex(self.as_sympy())} = 0"
+
+    def summary(self) -> str:
+        """The size of the equation, its field, and where it was proved."""
+        return (
+            f"A relation of degrees {self.degrees[0]} in f and {self.degrees[1]} in g, "
+            f"{len(self.coefficients)} terms over {self.field}, proved on Γ1({self.level})"
+        )
+
+    def __repr__(self) -> str:
+        if len(self.coefficients) > SHOWN:
+            return self.summary()
+        return f"{self.as_text()}\n({self.summary().removeprefix('A relation of ')})"
+
+    def _repr_latex_(self) -> str | None:
+        return None if len(self.coefficients) > SHOWN else f"${self.as_latex()}$"
 
 
 def _system(f: Product, g: Product, orders: Mapping[Cusp, Point], polygon: Polygon, method: str) -> System:
@@ -109,22 +121,6 @@ def _system(f: Product, g: Product, orders: Mapping[Cusp, Point], polygon: Polyg
 
 def _primes(system: System) -> PrimeFamily:
     return PrimeFamily(bits=62, step=math.lcm(2, system.order))
-
-
-def _small_multiple(residues: Sequence[fmpz], modulus: int) -> list[fmpz] | None:
-    """The residues times a common denominator, if that leaves them all far smaller than the modulus."""
-    denominator, half = fmpz(1), modulus // 2
-
-    def lift(residue: fmpz) -> fmpz:
-        return (residue * denominator + half) % modulus - half
-
-    for residue in residues:
-        if abs(lift(residue)) > modulus >> MARGIN:
-            fraction = rational_reconstruction(lift(residue), modulus)
-            if fraction is None or (denominator := denominator * fraction.q) > modulus >> MARGIN:
-                return None
-    integers = [lift(residue) for residue in residues]
-    return integers if max(map(abs, integers)) <= modulus >> MARGIN else None
 
 
 def _candidates(system: System, method: str, executor: Executor | None) -> Iterator[list[Cyclotomic]]:
@@ -147,9 +143,10 @@ def _candidates(system: System, method: str, executor: Executor | None) -> Itera
         tried, found = tried + len(batch), found | jobs.run_modulo(job, batch, executor)
         if any(not row.any() for row in found.values()):
             return
-        residues = chinese_remainder(np.array(list(found.values())), list(found)) if found else None
-        if residues and (integers := _small_multiple(residues, math.prod(found))):
-            yield [Cyclotomic(system.field, integers[k * degree : (k + 1) * degree]) for k in range(size)]
+        for integers, modulus in small_multiples(found, lambda modulus: modulus >> MARGIN) if found else ():
+            if max(map(abs, integers)) <= modulus >> MARGIN:
+                yield [Cyclotomic(system.field, integers[k * degree : (k + 1) * degree]) for k in range(size)]
+                break
     raise ArithmeticError(f"{job.key}: too few primes are usable")
 
 
@@ -187,8 +184,7 @@ def relation(
     f g + f^2 + 11 f - 1 = 0
     (degrees 2 in f and 1 in g, 4 terms over Q, proved on Γ1(5))
     """
-    if method not in ("dense", "cusps"):
-        raise ValueError(f'the method must be "dense" or "cusps", not {method!r}')
+    as_choice(method, "the method", ["dense", "cusps"])
     limit, orders = as_integer(max_unknowns, "max_unknowns", minimum=2), joint_orders(f, g)
     for name, column in zip("fg", zip(*orders.values(), strict=True), strict=True):
         if not any(column):
@@ -212,7 +208,7 @@ def relation(
             terms, field = _normalise(
                 {(i, j): c * a**i * b**j for (i, j), c in zip(system.points, vector, strict=True) if c}
             )
-            if certificate := certify(f, g, terms):
+            if certificate := certify(f, g, terms, executor=executor):
                 return Relation(certificate, polygon, covering, field)
             refuted = vector
     raise ArithmeticError("no polynomial fits the Newton polygon")

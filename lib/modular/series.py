@@ -8,11 +8,11 @@ import numpy as np
 from flint import fmpq_poly, fmpz_mat, fmpz_poly, nmod_poly
 
 from lib.exact import series_exp
-from lib.exact.number_fields import Cyclotomic
+from lib.exact.cyclotomic import Cyclotomic
 from lib.modular.factors import Factors, logarithmic_derivative, twist_order
 
 
-class SeriesRing:
+class PackedRing:
     """Z[w][[x]] with w = e(1/order). A series is one integer polynomial, with wʲxⁿ as y^(n·stride + j)."""
 
     def __init__(self, order: int) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import nmod, nmod_mat, nmod_poly
 
-from lib.exact.number_fields import prime_divisors, units
+from lib.exact.primes import prime_divisors, units
 from lib.jobs import UnluckyPrime
 from lib.modular.curves import Cusp
 from lib.modular.factors import twist_order

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from flint import acb, arb, ctx, fmpq
 
 from lib.exact import as_ball, to_digits
-from lib.exact.number_fields import Cyclotomic
+from lib.exact.cyclotomic import Cyclotomic
 from lib.jobs import TooLargeError
 from lib.modular.curves import MAX_LEVEL, Matrix
 

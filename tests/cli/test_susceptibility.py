@@ -21,7 +21,7 @@ def test_parts(command):
         ("-1", "at least 0"),
         ("5 --variable u", "one of v, s, t, w"),
         ("5 --modulus 1", "at least 2"),
-        ("5 --phase tepid", "high, low or both"),
+        ("5 --phase tepid", "one of high, low, both"),
         ("5 --phase both --variable v", "nothing else"),
         ("5 --particles 2 --phase high", "belongs to the low"),
         ("5 --correlation 1 1 --normalised", "neither"),

@@ -8,7 +8,8 @@ from flint import fmpz_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lib.exact.number_fields import Cyclotomic, NumberField, as_cyclotomic, root_of_unity, square_root
+from lib.exact.cyclotomic import Cyclotomic, as_cyclotomic, root_of_unity, square_root
+from lib.exact.number_fields import NumberField
 
 numbers = st.builds(
     lambda n, top, bottom: Cyclotomic(n, top) / bottom,

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 from lib import graphs, jobs
-from lib.graphs import problem, sweep
+from lib.graphs import sweep
 
 
 class Elsewhere(Executor):
@@ -50,7 +50,7 @@ def test_the_order_is_found_whatever_the_labels():
 def test_tasks_travel(method, monkeypatch):
     graph, executor = nx.petersen_graph(), Elsewhere()
     expected = graphs.tutte_polynomial(graph), graphs.chromatic_polynomial(graph)
-    monkeypatch.setattr(problem, "QUICK", 0)
+    monkeypatch.setattr("lib.jobs.runner.QUICK", 0)
     assert graphs.tutte_polynomial(graph, method=method, executor=executor) == expected[0]
     assert graphs.chromatic_polynomial(graph, method=method, executor=executor) == expected[1]
     assert executor.calls >= 4
@@ -60,14 +60,14 @@ def test_a_spilled_record_in_small_batches_shared_by_threads(scratch, monkeypatc
     graph = graphs.cubic_lattice(2, 3, 3)
     expected = graphs.chromatic_polynomial(graph, method="subsets")
     monkeypatch.setattr(sweep, "BATCH", 3)
-    monkeypatch.setattr(problem, "QUICK", 0)
+    monkeypatch.setattr("lib.jobs.runner.QUICK", 0)
     with ThreadPoolExecutor(2) as threads:
         assert graphs.chromatic_polynomial(graph, method="sweep", executor=threads) == expected
     assert not list(scratch.iterdir())
 
 
 def test_a_cached_answer_needs_no_sweep(cache, monkeypatch):
-    monkeypatch.setattr("lib.graphs.engine.WORTH_KEEPING", 0)
+    monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
     graph = graphs.square_lattice(6)
     first = graphs.chromatic_polynomial(graph)
     monkeypatch.setattr(sweep, "race", None)

@@ -193,7 +193,7 @@ def test_every_given_term_is_verified_exactly():
 
 
 def test_a_series_given_as_a_function(cache, monkeypatch):
-    monkeypatch.setattr("lib.guessing.solving.WORTH_CACHING", 0)
+    monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
 
     def series(length, modulus):
         return guessing.quadratic_recursion(lambda n, i: i, length, modulus=modulus)
@@ -218,12 +218,12 @@ def test_the_sweep_agrees_with_single_fits(cache, monkeypatch):
     terms = composition(150)
     singles = tuple(fit(terms, form).excluded[0] for form in maximal_forms(150))
     assert all(a.contains(b) for a, b in zip(singles, maximal_forms(150), strict=False))
-    monkeypatch.setattr(sweeping, "SPEED", 1)
+    monkeypatch.setattr("lib.guessing.solving.SPEED", 1)
     with ThreadPoolExecutor(2) as pool:
         assert sweep(terms, executor=pool).excluded == singles == tuple(maximal_forms(150))
     assert sweep(terms, modulus=2**31 - 1).excluded == singles
     assert sweep(DIVERGENT) == guess(DIVERGENT)
-    monkeypatch.setattr(sweeping, "_least_degrees", None)  # a second run needs only the cache
+    monkeypatch.setattr(sweeping, "order_basis", None)  # a second run needs only the cache
     assert sweep(terms).excluded == singles
 
 

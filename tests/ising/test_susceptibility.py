@@ -196,7 +196,7 @@ def test_the_diagonal_starts_with_shortest_paths():
 
 def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
     monkeypatch.setattr(runs, "STRETCH", 0.002)
-    monkeypatch.setattr(runs, "WORTH_CACHING", 0)
+    monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
     advance, levels, stop = sweep.advance, [], [30]
 
     def watched(front, *rest):

@@ -33,9 +33,20 @@ def client(tmp_path_factory):
         yield client
 
 
-def test_the_command_line(client, cache):
-    words = [sys.executable, "-m", "lib.cli", "ising", "6", "--scheduler", client.scheduler.address]
-    assert "\n0 13172279424\n" in subprocess.run(words, capture_output=True, text=True, check=True).stdout
+@pytest.mark.parametrize(
+    "words, line",
+    [
+        ("ising 6", "0 13172279424"),
+        ("dimers 5", "5 41/10240"),
+        ("susceptibility 6", "6 740"),
+        ("guess -", "a(n+1) - 2*a(n) = 0"),
+    ],
+)
+def test_the_command_line(client, cache, words, line):
+    words = [sys.executable, "-m", "lib.cli", *words.split(), "--scheduler", client.scheduler.address]
+    terms = str([2**n for n in range(20)])
+    done = subprocess.run(words, input=terms, capture_output=True, text=True, check=True)
+    assert line in done.stdout.splitlines() and not done.stderr
 
 
 CALLS = {
@@ -46,15 +57,30 @@ CALLS = {
     "dimers": partial(lattice_gas.dimer_entropy_series, 20),
     "rectangles": partial(lattice_gas.dimer_entropy_series, 14, "rectangles"),
     "matchings": partial(lattice_gas.matching_polynomial, 6, 8),
-    "sweep": partial(graphs.chromatic_polynomial, graphs.square_lattice(12), method="sweep"),
-    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(4), method="subsets"),
+    "sweep": partial(graphs.chromatic_polynomial, graphs.square_lattice(7), method="sweep"),
+    "subsets": partial(graphs.tutte_polynomial, graphs.square_lattice(3), method="subsets"),
     "relation": partial(modular.relation, *map(modular.brackets, ["x [5,1]^5/[5,2]^5", "(eta(1)/eta(5))^6"])),
     "forms": partial(guessing.sweep, [n**n for n in range(80)]),
+    "guess": partial(guessing.guess, [(10**15 + 1) ** n for n in range(20)], "algebraic"),
+    "fit": partial(
+        guessing.fit, lambda n, p: [7**k for k in range(n)], guessing.Form("ode", 1, 1, 1), length=30
+    ),
+    "the paper's route": partial(ising.density_of_states, 6, method="galois"),
+    "plain susceptibility": partial(ising.susceptibility_series, 10, method="plain"),
+    "correlation": partial(ising.correlation_series, 1, 2, 10),
+    "hard squares": partial(lattice_gas.hard_square_series, 10),
+    "corner depths": partial(lattice_gas.corner_depths, lattice_gas.DIMERS, 16),
+    "certificate": partial(
+        modular.certify, *[modular.brackets("x [5,1]^5/[5,2]^5")] * 2, {(1, 0): 1, (0, 1): -1}
+    ),
 }
 
 
 @pytest.mark.parametrize("name", CALLS)
-def test_every_subject_runs_on_the_cluster(client, name):
+def test_every_subject_runs_on_the_cluster(client, name, monkeypatch):
+    monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)  # so that small problems are sent out too
+    monkeypatch.setattr("lib.jobs.runner.QUICK", 0)
+    monkeypatch.setattr("lib.guessing.fitting.WORTH_WORKERS", 0)
     executor = Mock(spec=["submit"], wraps=client.get_executor(pure=False))
     with jobs.settings(cache=False):
         assert CALLS[name](executor=executor) == CALLS[name]()

@@ -8,6 +8,7 @@ import time
 
 import psutil
 import pytest
+from jupyter_client.manager import start_new_kernel
 
 SCRIPT = """
 import os, sys, time
@@ -70,3 +71,39 @@ def test_a_stopped_run_leaves_no_workers_and_resumes(cache, tmp_path, stop):
 def test_two_runs_share_a_cache(cache, tmp_path):
     for process in [start(tmp_path, "first"), start(tmp_path, "second")]:
         assert process.communicate(timeout=120) == ("True\n", "")
+
+
+def workers_in(log):
+    return [psutil.Process(int(pid)) for pid in {line.split()[0] for line in log.read_text().splitlines()}]
+
+
+def test_a_killed_worker_is_one_clear_error_and_the_run_resumes(cache, tmp_path):
+    first = start(tmp_path, "first")
+    wait_until(lambda: len(list(cache.glob("*/primes-*"))) >= 6)
+    team = workers_in(tmp_path / "first")
+    team[0].kill()
+    assert "a worker process died" in first.communicate(timeout=120)[1].splitlines()[-1]
+    wait_until(lambda: all(map(gone, team)))
+    assert start(tmp_path, "second").communicate(timeout=120) == ("True\n", "")
+    assert len((tmp_path / "second").read_text().splitlines()) <= 37 - 6
+
+
+def test_an_interrupted_kernel_leaves_no_workers_and_resumes(cache, tmp_path, monkeypatch):
+    monkeypatch.setenv("EXACT_LATTICE_WORKERS", "2")
+    first, second = (SCRIPT.replace("sys.argv[1]", repr(str(tmp_path / log))) for log in ("first", "second"))
+    kernel, client = start_new_kernel()
+    try:
+        client.execute(first)
+        wait_until(lambda: len(list(cache.glob("*/primes-*"))) >= 6)
+        team = workers_in(tmp_path / "first")
+        kernel.interrupt_kernel()
+        assert client.get_shell_msg(timeout=120)["content"]["ename"] == "KeyboardInterrupt"
+        assert kernel.is_alive() and all(map(gone, team))
+
+        saved, shown = len(list(cache.glob("*/primes-*"))), []
+        client.execute_interactive(second, output_hook=lambda m: shown.append(m["content"].get("text", "")))
+        assert "".join(shown) == "True\n"
+        assert len((tmp_path / "second").read_text().splitlines()) == 37 - saved
+    finally:
+        client.stop_channels()
+        kernel.shutdown_kernel(now=True)

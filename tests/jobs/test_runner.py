@@ -1,5 +1,6 @@
 import errno
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from lib import jobs
 from lib.exact import PrimeFamily
 from lib.jobs import runner
+from lib.jobs.cache import Store
 
 PRIMES = PrimeFamily(31)
 ANSWER = [(-3) ** k for k in range(100)]
@@ -85,9 +87,36 @@ def test_a_damaged_result_is_recomputed(cache):
 
 @pytest.mark.parametrize("bad", PRIMES.first(7))
 def test_the_spare_prime_catches_a_wrong_residue(bad):
-    with pytest.raises(jobs.ConfirmationError):
+    with pytest.raises(jobs.ConfirmationError, match=f"modulo {bad} is wrong"):
         jobs.run(Powers(lambda p, row: row[:-1] + [row[-1] + (p == bad)]).job)
-    assert jobs.run(Powers().job) == ANSWER
+    again = Powers()
+    assert jobs.run(again.job) == ANSWER and again.seen == [bad]
+
+
+def test_two_wrong_residues_discard_every_checkpoint():
+    with pytest.raises(jobs.ConfirmationError, match="afresh"):
+        jobs.run(Powers(lambda p, row: [row[0] + (p in PRIMES.first(2)), *row[1:]]).job)
+    again = Powers()
+    assert jobs.run(again.job) == ANSWER and again.seen == PRIMES.first(7)
+
+
+@pytest.mark.filterwarnings("ignore::lib.jobs.CacheWarning")  # one bit makes the format a newer one
+def test_no_flipped_bit_or_cut_passes_for_a_record():
+    Store("key").write("name", b"payload")
+    [path] = Store("key").folder.iterdir()
+    whole = path.read_bytes()
+    assert Store("key").read("name") == b"payload"
+    for i, byte in enumerate(whole):
+        for rest in [b"", *(bytes([byte ^ 1 << bit]) + whole[i + 1 :] for bit in range(8))]:
+            path.write_bytes(whole[:i] + rest)
+            assert Store("key").read("name") is None
+
+
+def test_a_run_that_finishes_first_does_not_trouble_another(monkeypatch, recwarn):
+    slower, rename = Store("key"), os.replace
+    monkeypatch.setattr("os.replace", lambda *paths: Store("key").discard("primes-") or rename(*paths))
+    slower.write("primes-1", b"")
+    assert slower.writable and not recwarn
 
 
 def test_the_spare_prime_catches_a_wrong_bound():
@@ -120,7 +149,7 @@ def test_a_bad_disk_warns_once_and_loses_nothing(cache, monkeypatch, code):
         raise OSError(code, "no room")
 
     monkeypatch.setattr("os.replace", fail)
-    with pytest.warns(jobs.CacheWarning, match="no room") as caught:
+    with pytest.warns(jobs.CacheWarning, match=os.strerror(code)) as caught:
         assert jobs.run(Powers().job) == ANSWER
     assert len(caught) == 1 and not list(cache.glob("*/*"))
 

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lib import jobs
-from lib.lattice_gas.pool import PRIMES, ZERO, Pool, valuation
+from lib.lattice_gas.entries import PRIMES, ZERO, valuation
+from lib.lattice_gas.pool import Pool
 
 FOUR = PRIMES.first(4)
 

@@ -9,7 +9,8 @@ from itertools import count
 
 import numpy as np
 
-from lib.exact.lanes import Rows, kernel
+from lib.exact.compiling import kernel
+from lib.exact.lanes import Rows
 from lib.exact.modular_series import Series, SeriesRing
 from lib.exact.spectra import Plan, add_product, rows_for, spectrum_of
 from lib.ising.susceptibility.closed_forms import binomial_series

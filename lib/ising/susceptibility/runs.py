@@ -1,7 +1,7 @@
 """Running the sweep: its size and cost, checkpoints for one modulus, and many primes for exact terms."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -14,10 +14,9 @@ from lib import jobs
 from lib.exact.primes import LANE_PRIMES
 from lib.ising.susceptibility.closed_forms import magnetisation
 from lib.jobs.budget import PROCESS
-from lib.jobs.cache import Store, pack_integers, unpack_integers
+from lib.jobs.cache import Store
 from lib.jobs.progress import progress_bar
-from lib.jobs.runner import WORTH_CACHING
-from lib.jobs.workers import workers
+from lib.jobs.workers import as_executor, call
 
 DIRECT = 2**50  # from here on, a modulus is applied to the exact series
 MAX_TERMS = 2**21  # for the longest transform
@@ -100,7 +99,7 @@ def _stretches(sums: Sums, level: int) -> Iterator[range]:
             level = d
 
 
-def _resumable(sums: Sums, q: int, store: Store, call: Callable[..., Any]) -> list[int]:
+def _resumable(sums: Sums, q: int, store: Store, executor: Executor | None) -> list[int]:
     """`sums.modulo(q)` as a chain of calls, from the last checkpoint; the spine and each front are kept."""
     from lib.ising.susceptibility import spine, sweep
 
@@ -110,9 +109,11 @@ def _resumable(sums: Sums, q: int, store: Store, call: Callable[..., Any]) -> li
         parts = np.split(np.frombuffer(payload, "<f8"), ends[:-1])
         sites = list(zip(parts[0::2], parts[1::2], strict=True))
     else:
-        sites = call(spine.spine, q, P, sums.depth)
+        sites = call(executor, spine.spine, q, P, sums.depth)
         if saving:
-            store.write("state-spine", b"".join(part.astype("<f8", copy=False) for s in sites for part in s))
+            store.write(
+                "state-spine", b"".join(part.astype("<f8", copy=False).data for s in sites for part in s)
+            )
     front = sweep.start(sites[0], sites[1], P)
     if payload := store.read("state-front"):
         with np.load(io.BytesIO(payload), allow_pickle=False) as saved:
@@ -120,7 +121,7 @@ def _resumable(sums: Sums, q: int, store: Store, call: Callable[..., Any]) -> li
     del payload
     with progress_bar(store.key, sums.depth, "level", front.level) as bar:
         for levels in _stretches(sums, front.level):
-            front = call(sweep.advance, front, sites[levels.start : levels.stop], q, P)
+            front = call(executor, sweep.advance, front, sites[levels.start : levels.stop], q, P)
             if saving:
                 with io.BytesIO() as file:
                     np.savez(file, level=front.level, sites=front.sites, sums=front.sums)
@@ -132,17 +133,8 @@ def _resumable(sums: Sums, q: int, store: Store, call: Callable[..., Any]) -> li
 def _one_modulus(sums: Sums, q: int, executor: Executor | None) -> list[int]:
     key = f"Ising susceptibility, {sums} modulo {q}"
     sums.require(key)
-    store = Store(key, enabled=sums.seconds() >= WORTH_CACHING)
-    with workers(executor, tasks=1, seconds=sums.seconds(), memory=sums.memory()) as team:
-        if payload := store.read("residues"):
-            return [int(r) for r in unpack_integers(payload)]
-
-        def call(function: Callable[..., Any], *arguments: Any) -> Any:
-            [(_, result)] = team.as_finished([(None, partial(function, *arguments))])
-            return result
-
-        residues = _resumable(sums, q, store, call)
-    store.write("residues", pack_integers(residues))
+    store = Store(key, sums.seconds())
+    residues = store.integers("residues", partial(_resumable, sums, q, store, as_executor(executor)))
     store.discard("state-")
     return residues
 

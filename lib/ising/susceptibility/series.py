@@ -9,17 +9,18 @@ from flint import fmpz, fmpz_poly
 
 from lib import jobs
 from lib.exact import as_integer
+from lib.exact.arguments import as_choice, as_optional_integer
 from lib.ising.susceptibility import plain
 from lib.ising.susceptibility.closed_forms import magnetisation
 from lib.ising.susceptibility.particles import particle_part
 from lib.ising.susceptibility.runs import Sums, evaluate
 from lib.ising.susceptibility.variables import checked_variable, coefficients, terms_in_t
 from lib.jobs.budget import PROCESS
+from lib.jobs.workers import call
 
 
 def _checked(order: int, modulus: int | None) -> tuple[int, int | None]:
-    order = as_integer(order, "the order", minimum=0)
-    return order, None if modulus is None else as_integer(modulus, "the modulus", minimum=2)
+    return as_integer(order, "the order", minimum=0), as_optional_integer(modulus, "the modulus", minimum=2)
 
 
 def _sums(order: int, phase: str, variable: str, normalised: bool) -> Sums:
@@ -30,13 +31,11 @@ def _sums(order: int, phase: str, variable: str, normalised: bool) -> Sums:
 def _evaluate(
     sums: Sums, modulus: int | None, method: str, executor: Executor | None
 ) -> Sequence[int | fmpz]:
-    if method == "transform":
+    if as_choice(method, "the method", ["transform", "plain"]) == "transform":
         return evaluate(sums, modulus, executor)
-    if method != "plain":
-        raise ValueError(f"the method must be 'transform' or 'plain', not {method!r}")
     P, q = max(sums.high, sums.low), modulus if modulus is not None and modulus < 2**64 else None
     jobs.require_memory(PROCESS + P * P * (30 if q else 60 + P // 2), f"Ising susceptibility, {sums}")
-    return plain.lattice_sums(sums.high, sums.low, q)
+    return call(executor, plain.lattice_sums, sums.high, sums.low, q)
 
 
 def _in_t(terms: Sequence[int | fmpz], phase: str, normalised: bool) -> fmpz_poly:
@@ -114,8 +113,23 @@ def particle_series(
     return coefficients(_in_t(terms, phase, normalised), order, variable, modulus)
 
 
+def _correlation(M: int, d: int, P: int, length: int, phase: str, shown: bool) -> list[fmpz]:
+    """C(M, d − M) as a series in t."""
+    c, G = deque(plain.levels(P, d, None), maxlen=1)[0][M] if shown else (fmpz_poly(), fmpz_poly([1]))
+    m = magnetisation(1, P)
+    f = (m * G).inflate(2) if phase == "low" else (m * c / 2).inflate(2).left_shift(min(d, length))
+    return f.truncate(length).coeffs()
+
+
 def correlation_series(
-    M: int, N: int, order: int, phase: str = "high", variable: str | None = None, modulus: int | None = None
+    M: int,
+    N: int,
+    order: int,
+    phase: str = "high",
+    variable: str | None = None,
+    modulus: int | None = None,
+    *,
+    executor: Executor | None = None,
 ) -> list[Any]:
     """Coefficients 0..order of C(M, N) = ⟨σ(0, 0) σ(M, N)⟩. See `susceptibility_series` for the variables.
 
@@ -131,7 +145,5 @@ def correlation_series(
     shown = d < length if phase == "high" else 2 * d + 4 < length  # else C is 0 or m, to this order
     P = max((length + d * (phase == "high") + 1) // 2, d + 3) if shown else (length + 1) // 2
     jobs.require_memory(PROCESS + (d * shown + 8) * P * (100 + P), f"the correlation to order {fmpz(order)}")
-    c, G = deque(plain.levels(P, d, None), maxlen=1)[0][M] if shown else (fmpz_poly(), fmpz_poly([1]))
-    m = magnetisation(1, P)
-    f = (m * G).inflate(2) if phase == "low" else (m * c / 2).inflate(2).left_shift(min(d, length))
+    f = fmpz_poly(call(executor, _correlation, M, d, P, length, phase, shown))
     return coefficients(f, order, variable, modulus)

@@ -4,6 +4,7 @@ from typing import Any
 
 from flint import fmpq, fmpz, fmpz_poly
 
+from lib.exact.arguments import as_choice
 from lib.ising.susceptibility.closed_forms import binomial_series
 from lib.ising.susceptibility.plain import Poly, reduced
 
@@ -12,15 +13,10 @@ VARIABLES = {"high": ("v", "s", "t", "w"), "low": ("u", "s", "t", "w")}
 
 def checked_variable(phase: str, variable: str | None, modulus: int | None) -> str:
     """The variable, by default the phase's first; or an error if it does not suit."""
-    if phase not in list(VARIABLES):
-        raise ValueError(f"the phase must be 'high' or 'low', not {phase!r}")
-    choices = VARIABLES[phase]
+    choices = VARIABLES[as_choice(phase, "the phase", VARIABLES)]
     if variable is None:
         return choices[0]
-    if variable not in choices:
-        raise ValueError(
-            f"at {phase} temperature the variable must be one of {', '.join(choices)}, not {variable!r}"
-        )
+    as_choice(variable, f"at {phase} temperature the variable", choices)
     if variable == "s" and modulus is not None and modulus % 2 == 0:
         raise ValueError(
             "a series in s has powers of 2 in its denominators, so use t = s/2 or an odd modulus"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lib import graphs
-from lib.graphs import zeros
+from lib.exact import zeros
 
 Z = fmpz_poly([0, 1])
 

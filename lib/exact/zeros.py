@@ -14,7 +14,7 @@ import numpy as np
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 from numpy.typing import NDArray
 
-from lib.exact import as_integer
+from lib.exact.numbers import as_digits
 
 Points = NDArray[np.complex128]
 
@@ -123,7 +123,7 @@ def complex_zeros(polynomial: Any, digits: int = 15) -> list[acb]:
         raise TypeError(f"expected an fmpz_poly or an fmpq_poly, not {type(polynomial).__name__}")
     if polynomial == 0:
         raise ValueError("the polynomial is 0, so every number is a zero of it")
-    bits = max(56, math.ceil(as_integer(digits, "digits", minimum=1) * math.log2(10)) + 4)
+    bits = max(56, math.ceil(as_digits(digits) * math.log2(10)) + 4)
     factors, zeros = fmpq_poly(polynomial).numer().factor()[1], []
     with ctx.workprec(bits + 32 + max((f.height_bits() for f, _ in factors if f.degree() == 1), default=0)):
         for factor, times in factors:

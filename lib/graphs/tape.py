@@ -1,50 +1,17 @@
-"""Where a sweep keeps things: a numbering of distinct rows, and a tape that spills to disk."""
+"""Where a sweep keeps its record: in memory, and past that on disk."""
 
 import shutil
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
 
-from lib.graphs.kernels import Array, number
+from lib.exact.compiling import Array
 from lib.jobs import TooLargeError
 
-BATCH = 2**17  # rows handled in one call of a kernel
 DISK_RESERVE = 200_000_000  # bytes that a tape leaves free
-
-
-class Numbering:
-    """Numbers distinct rows of words from 0 up. `check(rows)` is called before room is made for more."""
-
-    def __init__(self, words: int, expected: int, check: Callable[[int], None]) -> None:
-        self.count, self.check = 0, check
-        self.keys = np.empty((0, words), np.uint64)
-        self._grow(expected)
-
-    def _grow(self, rows: int) -> None:
-        size, old = 1 << (rows * 3 // 2).bit_length(), self.rows()
-        self.table = np.zeros(size, np.uint32)
-        self.keys = np.empty((size * 2 // 3, old.shape[1]), np.uint64)
-        self.count = 0
-        for start in range(0, len(old), BATCH):
-            self.add(old[start : start + BATCH])
-
-    def add(self, batch: Array) -> Array:
-        """The number of each row of the batch."""
-        if self.count + len(batch) > len(self.keys):
-            self.check(self.count + len(batch))
-            self._grow(self.count + len(batch))
-        numbers = np.empty(len(batch), np.uint32)
-        words = batch.shape[1]
-        self.count = number(batch, None if words == 1 else words, self.table, self.keys, self.count, numbers)
-        return numbers
-
-    def rows(self) -> Array:
-        """The distinct rows so far, in the order of their numbers."""
-        return self.keys[: self.count]
 
 
 class Tape:

@@ -1,0 +1,107 @@
+"""Junk in place of any one argument gives a result or our own ValueError or TypeError, in every subject."""
+
+import inspect
+import traceback
+from pathlib import Path
+
+import networkx as nx
+import pytest
+import sympy as sp
+from flint import fmpq_poly, fmpz_poly
+
+import lib
+from lib import exact, graphs, guessing, ising, jobs, lattice_gas, modular
+
+JUNK = [None, "abc", 2.5, -3, 10**12, [None]]
+
+DOS, CYCLE, ROOT_2 = ising.density_of_states(4), nx.cycle_graph(5), fmpz_poly([-2, 0, 1])
+CATALAN = [1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796, 58786, 208012, 742900, 2674440]
+F, G = map(modular.brackets, ["x [5,1]^5/[5,2]^5", "(eta(1)/eta(5))^6"])
+A = lattice_gas.legendre_transform(fmpq_poly([0, 2, -7]), 2)
+CALLS = {
+    ising: {
+        "chebyshev_c chebyshev_s factors_f factors_g susceptibility_series normalised_susceptibilities": (3,),
+        "chebyshev_products pfaffians critical_coupling onsager": (4,),
+        "density_of_states euler_polynomial onsager_moments particle_series": (3, 3),
+        "checksums entropy_curve fisher_zeros specific_heat_maximum": (DOS,),
+        "moments thermodynamics": (DOS, 3),
+        "correlation_series kaufman": (1, 1, 5),
+        "compare": (DOS, {-32: 1.0}),
+        "composed_sum": (ROOT_2, ROOT_2),
+        "halving_stages": (ROOT_2, [1, 3], 4),
+        "horner_substitution": (ROOT_2,),
+        "orbits": ([1, 2], 4),
+        "pfaffian_checksum": (ROOT_2, 4, 4),
+        "DensityOfStates": (1, 2, [2, 0, 2, 0, 0]),
+    },
+    DOS: {"ln_g binned_ln_g": ([-32, 0],), "at_energy": (0,)},
+    lattice_gas: {
+        "dimer_entropy_series hard_square_series": (4,),
+        "matching_polynomial strip_polynomials correction_term": (6, 1),
+        "corner_depths partition_series": (lattice_gas.DIMERS, 4),
+        "confirm_dimer_series upper_coefficients": (A,),
+        "entropy_bounds": (A, 0.5),
+        "legendre_transform": (fmpq_poly([0, 2, -7]), 2),
+        "SiteTensor": ({(0, 0, 0, 0): 1},),
+    },
+    modular: {
+        "cusps eta index root_of_unity square_root as_cyclotomic": (5,),
+        "generalised_eta Cusp": (1, 5),
+        "brackets": ("[1]",),
+        "certify": (F, G, {(1, 0): 1}),
+        "eta_quotient": ({1: 2},),
+        "relation": (F, G),
+        "Product": ([(1, 0, 1)],),
+        "Cyclotomic": (5, [1, 2]),
+    },
+    F: {"series at orders substitute is_modular": (5,), "__call__": (0.1,)},
+    graphs: {
+        "chromatic_polynomial flow_polynomial reliability_polynomial tutte_polynomial": (CYCLE,),
+        "potts_polynomial partial_partition_functions sweep_profile": (nx.path_graph(3),),
+        "count_colourings ground_state_entropy": (CYCLE, 3),
+        "potts_partition_function tutte_value": (CYCLE, 2, 1),
+        "square_lattice triangular_lattice honeycomb_lattice": (2, 2),
+        "cubic_lattice diagonal_strip diluted_lattice": (2, 2, 1),
+        "complex_zeros": (ROOT_2,),
+    },
+    guessing: {
+        "borel differential_approximant guess sweep": (CATALAN,),
+        "compose": (CATALAN, [0, 1, 1]),
+        "diagonal": (1 / (1 - sp.Symbol("x")), 4),
+        "fit": (CATALAN, guessing.Form("algebraic", 2, 0, 1)),
+        "hypergeometric": ([1], [2], 4),
+        "maximal_forms": (40,),
+        "parse_series": ("1 2 3 4",),
+        "quadratic_recursion": (lambda n, i: i, 6),
+        "Form": ("ade", 2, 1, 1),
+    },
+    exact: {
+        "series_log series_inverse": (fmpq_poly([1, 1]), 4),
+        "series_exp": (fmpq_poly([0, 1]), 4),
+        "chinese_remainder": ([[1], [2]], [3, 5]),
+        "rational_reconstruction PrimeFamily": (3, 101),
+    },
+}
+CASES = [
+    pytest.param(getattr(owner, name), arguments, id=name)
+    for owner, calls in CALLS.items()
+    for names, arguments in calls.items()
+    for name in names.split()
+]
+
+
+@pytest.mark.parametrize("function, arguments", CASES)
+def test_junk_is_refused_in_our_own_words(function, arguments):
+    function(*arguments)
+    for name, parameter in inspect.signature(function).parameters.items():
+        for junk in JUNK if parameter.kind != parameter.VAR_KEYWORD else ():
+            call = inspect.signature(function).bind(*arguments)
+            call.arguments[name] = junk
+            call.apply_defaults()
+            try:
+                with jobs.settings(memory="1GB", cache=False):
+                    function(*call.args, **call.kwargs)
+            except (ValueError, TypeError) as error:
+                last = traceback.extract_tb(error.__traceback__)[-1]
+                ours = Path(last.filename).is_relative_to(lib.__path__[0]) and last.line.startswith("raise ")
+                assert ours and "\n" not in str(error), (name, junk, error)
