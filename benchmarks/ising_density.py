@@ -1,6 +1,6 @@
 """The Ising density of states, beside the same mathematics in plain FLINT polynomials.
 
-python benchmarks/ising.py [SIDE ...]        even sides; by default 16, 64, 128 and 320
+python benchmarks/ising_density.py [SIDE ...]        even sides; by default 16, 64, 128 and 320
 """
 
 import sys

@@ -68,7 +68,10 @@ def _approximate(f: fmpz_poly) -> Points | None:
         logs = np.array(
             [complex((value.mid() / f[n]).log()) if value.mid() != 0 else -np.inf for value in values]
         )
-        weights = np.exp(logs - np.log(_gaps(nodes, nodes, 1)).sum(axis=1))
+        logs -= np.log(_gaps(nodes, nodes, 1)).sum(axis=1)
+        weights = np.exp(
+            logs - max(logs.real.max() - 300, 0)
+        )  # scaled, if they dwarf the 1 and would overflow
         if (abs(weights) < 1e-11 * (1 + abs(nodes))).all():
             return nodes - weights
         nodes = _aberth(nodes, weights)

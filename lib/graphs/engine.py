@@ -12,6 +12,7 @@ from lib import jobs
 from lib.exact.arguments import as_choice
 from lib.graphs.blocks import Numbered, peel, split
 from lib.graphs.problem import Problem
+from lib.jobs.budget import PROCESS, require_room
 from lib.jobs.cache import Store
 from lib.jobs.workers import as_executor
 
@@ -58,9 +59,9 @@ def _solve(problem: Problem, method: str, search: bool, executor: Executor | Non
             raise jobs.TooLargeError(
                 f"the sum over subsets allows blocks of {most} vertices, not {block.size}"
             )
-        jobs.require_memory(subsets.memory(block, pruned), f"the sum over subsets of {block.size} vertices")
+        require_room(subsets.memory(block, pruned), f"the sum over subsets of {block.size} vertices")
         return _by_subsets(problem, executor)
-    if rival < math.inf and subsets.memory(block, pruned) > jobs.memory_budget():
+    if rival < math.inf and PROCESS + subsets.memory(block, pruned) > jobs.memory_budget():
         rival = math.inf
 
     def compute() -> Answer:

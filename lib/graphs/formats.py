@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from lib import jobs
 from lib.graphs.blocks import build
+from lib.jobs.budget import require_room
 
 Lines: TypeAlias = list[tuple[int, str]]
 
@@ -33,7 +33,7 @@ def fault(number: int, line: str, reason: str) -> ValueError:
 
 def _require_vertices(count: int, number: int) -> None:
     if count > 10_000:
-        jobs.require_memory(count * BYTES_PER_VERTEX, f"line {number}: a graph of {count} vertices")
+        require_room(count * BYTES_PER_VERTEX, f"line {number}: a graph of {count} vertices")
 
 
 def dimacs(lines: Lines) -> list[nx.Graph]:

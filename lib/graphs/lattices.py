@@ -12,10 +12,10 @@ from typing import Any, TypeAlias
 
 import networkx as nx
 
-from lib import jobs
 from lib.exact import as_ball, as_integer
 from lib.exact.arguments import as_sides
 from lib.graphs.blocks import build
+from lib.jobs.budget import require_room
 
 Site: TypeAlias = tuple[int, ...]
 Periodic: TypeAlias = bool | Sequence[bool]
@@ -36,7 +36,7 @@ def _box(
     wraps = list(periodic) if isinstance(periodic, Iterable) else [periodic] * len(sides)
     if len(wraps) != len(sides) or any(wrap not in (True, False) for wrap in wraps):
         raise ValueError(f"periodic must be True, False or {len(sides)} of those, not {periodic!r}")
-    jobs.require_memory(BYTES_PER_SITE * math.prod(sides), "this lattice")
+    require_room(BYTES_PER_SITE * math.prod(sides), "this lattice")
     longest = sides.index(max(sides))
     sites, bonds = sorted(product(*map(range, sides)), key=lambda site: site[longest]), []
     for site, step in product(sites, steps):

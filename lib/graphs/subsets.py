@@ -21,6 +21,7 @@ from lib.exact.compiling import Array, kernel
 from lib.graphs.blocks import Numbered
 from lib.graphs.numbering import BATCH, Numbering
 from lib.graphs.problem import Problem
+from lib.jobs.budget import require_room
 
 MOST_VERTICES = {True: 30, False: 22}  # for colourings, and for the Tutte polynomial
 TOGETHER = 64  # polynomials raised to their powers side by side
@@ -101,7 +102,7 @@ def chromatic(block: Numbered, executor: Executor | None) -> list[fmpz]:
 
     def check(rows: int) -> None:
         if rows > BATCH:
-            jobs.require_memory(4 * 2**n + rows * (24 + 16 * words), f"the sum over subsets of {n} vertices")
+            require_room(4 * 2**n + rows * (24 + 16 * words), f"the sum over subsets of {n} vertices")
 
     distinct, numbers = Numbering(words, min(2**n, BATCH), check), np.zeros(2**n, np.uint32)
     distinct.add(np.zeros((1, words), np.uint64))

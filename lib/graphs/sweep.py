@@ -26,7 +26,7 @@ from lib.graphs.ordering import Orders
 from lib.graphs.partitions import COLOUR, DROP, JOIN, expand
 from lib.graphs.problem import Problem
 from lib.graphs.tape import Tape
-from lib.jobs.budget import PROCESS
+from lib.jobs.budget import PROCESS, require_room
 from lib.jobs.progress import progress_bar
 
 PRIMES = PrimeFamily(bits=31)
@@ -107,14 +107,15 @@ class Record:
         growth = 0.0
         if states >= FORECAST_FROM:
             growth = math.log(states) * (max(self.estimates[t:]) / max(self.estimates[: t + 1]) - 1) / 2
-        size = PROCESS + self.tape.held + states * bytes_each * math.exp(min(max(growth, 0), 200))
-        if size > self.budget or states >= 2**30:
+        size = self.tape.held + states * bytes_each * math.exp(min(max(growth, 0), 200))
+        if states > BATCH or PROCESS + size > self.budget:
             what = (
                 f"the sweep of {len(self.order)} vertices, with a frontier of width {max(self.widths)} "
                 f"and {states:,} states by vertex {t + 1},"
             )
-            jobs.require_memory(size, what)
-            raise jobs.TooLargeError(f"{what} has more states than can be numbered")
+            require_room(size, what)
+            if states >= 2**30:
+                raise jobs.TooLargeError(f"{what} has more states than can be numbered")
 
     def recording(self) -> Iterator[int]:
         """Record the sweep, yielding the number of vertices reached after each step."""

@@ -12,7 +12,8 @@ from lib.guessing import printing
 from lib.guessing.equations import normalised
 from lib.guessing.forms import Polynomial
 from lib.guessing.terms import as_polynomial, as_terms, reduced
-from lib.jobs import UnluckyPrime, require_memory
+from lib.jobs import UnluckyPrime
+from lib.jobs.budget import require_room
 
 BITS = 256  # of the roots
 
@@ -167,7 +168,7 @@ def differential_approximant(
     if (used := sum(sizes) + right - 1 - extra) > len(values):
         raise ValueError(f"this approximant needs {used} terms after any leading zeros, not {len(values)}")
     bits = max(fmpq(a).height_bits() for a in values[: used + 1])
-    require_memory(used**2 * (100 + bits // 2), f"an approximant from {used} terms")
+    require_room(used**2 * (100 + bits // 2), f"an approximant from {used} terms")
     point = as_rational(bias, "the bias") if extra else None
     columns: list[list[Any]] = [[-(n == i) for n in range(used)] + [0] * extra for i in range(right)]
     for k, size in enumerate(sizes):

@@ -11,7 +11,7 @@ from lib.exact import as_integer
 from lib.guessing import differential, printing
 from lib.guessing.forms import Form, Polynomial, maximal, term_rank
 from lib.guessing.terms import Terms, as_terms, plain, with_factorials
-from lib.jobs import require_memory
+from lib.jobs.budget import require_room
 
 FIELDS = ("kind", "order", "degree", "total_degree", "modulus", "exponential", "start", "used", "spare")
 
@@ -139,13 +139,13 @@ class Equation:
                 before, bits = (fmpq(a).height_bits() + 1 for a in values[-2:])
                 if bits > 2**16 and bits > 1.25 * before:
                     growth = (bits / before) ** min(length - len(values), 100)
-                    require_memory(bits * growth / 2, f"extending this sequence to {length} terms")
+                    require_room(bits * growth / 2, f"extending this sequence to {length} terms")
         return Terms(values, first)
 
     def _require_room(self, length: int) -> None:
         bits = 0 if self.modulus else max(fmpq(a).height_bits() for a in self.terms[-8:])
         each = 100 + bits * length // (8 * len(self.terms))
-        require_memory(each * length * (1 if self.start is not None else 8), f"{fmpz(length)} terms")
+        require_room(each * length * (1 if self.start is not None else 8), f"{fmpz(length)} terms")
 
     def as_sympy(self) -> Any:
         """The left side, in the symbol x and the function F, or in n and a."""

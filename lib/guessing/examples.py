@@ -13,13 +13,13 @@ from lib.exact.arguments import as_list
 from lib.guessing.monomials import Multiplier, balanced, coefficients
 from lib.guessing.order_basis import FAST, LAZY
 from lib.guessing.terms import Terms, as_modulus, as_polynomial, as_terms, plain, with_factorials
-from lib.jobs import require_memory
+from lib.jobs.budget import require_room
 
 
 def _length(length: Any, modulus: int | None) -> int:
     """A length whose terms fit in memory, if they grow by a byte each."""
     count = as_integer(length, "the length", minimum=0)
-    require_memory(count * (100 if modulus else 100 + count // 2), "a series of this length")
+    require_room(count * (100 if modulus else 100 + count // 2), "a series of this length")
     return count
 
 
@@ -115,7 +115,7 @@ def diagonal(function: Any, length: int, modulus: int | None = None) -> list[Any
     if not (constant := bottom.pop((0,) * len(symbols), 0)):
         raise ValueError("the denominator must not vanish at the origin")
     size = _length(length, modulus)
-    require_memory(size ** len(symbols) * (120 if modulus else 120 + size), "this diagonal")
+    require_room(size ** len(symbols) * (120 if modulus else 120 + size), "this diagonal")
     box, places = np.zeros((size,) * len(symbols), object), np.indices((size,) * len(symbols))
     for exponents, c in top.items():
         if max(exponents) < size:

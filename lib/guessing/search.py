@@ -16,7 +16,7 @@ from lib.guessing.prime_powers import lift_equation
 from lib.guessing.solving import solving_memory
 from lib.guessing.terms import FEWEST, Terms, as_modulus, as_terms
 from lib.guessing.views import View, views
-from lib.jobs import require_memory
+from lib.jobs.budget import require_room
 from lib.jobs.workers import as_executor
 
 EXTENDED = 2000  # terms made from a linear equation, to look for one of lower order
@@ -201,7 +201,7 @@ def fit(
         if "recurrence" in form.kind:
             raise ValueError("a recurrence is fitted to a list of terms, not to a function")
         memory = solving_memory(form.width, min(length, form.unknowns), modulus or 2)
-        require_memory(100 * length + memory * (executor is None), f"the form {form}")
+        require_room(100 * length + memory * (executor is None), f"the form {form}")
         start = checked_terms(terms(length if modulus else min(length, EXACT), modulus), modulus)
         view = View(start, modulus, source=None if modulus else terms, source_length=length, spare=spare)
     else:

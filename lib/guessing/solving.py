@@ -13,8 +13,8 @@ from lib.exact import PrimeFamily
 from lib.guessing.forms import Exponents, Form, Polynomial, rank
 from lib.guessing.monomials import monomial_rows
 from lib.guessing.order_basis import FAST, Integers, order_basis
-from lib.jobs import cache, require_memory
-from lib.jobs.budget import PROCESS
+from lib.jobs import cache
+from lib.jobs.budget import require_room
 from lib.jobs.workers import workers
 
 PRIMES = PrimeFamily(bits=23)
@@ -96,9 +96,9 @@ class Ansatz:
         what, seconds = f"solving for {width} polynomials from {length} terms", self.seconds(length, largest)
         memory = solving_memory(width, length, largest)
         if seconds < cache.WORTH_CACHING:
-            require_memory(PROCESS + memory, what)
+            require_room(memory, what)
             return {p: self._solve(residues, p, spare) for p, residues in series.items()}
-        require_memory(PROCESS + memory * (executor is None), what)
+        require_room(memory * (executor is None), what)
         digests = {p: hashlib.sha256(repr((self, spare)).encode() + a.tobytes()) for p, a in series.items()}
         stores = {p: cache.Store(f"{what} modulo {p}, {digests[p].hexdigest()}") for p in series}
         found = {p: payload for p in series if (payload := stores[p].read("solution")) is not None}

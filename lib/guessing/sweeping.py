@@ -19,8 +19,7 @@ from lib.guessing.order_basis import FAST, Integers, order_basis
 from lib.guessing.search import as_prime, checked_terms, require_testable
 from lib.guessing.solving import PRIMES, solving_seconds
 from lib.guessing.views import SPARE, View
-from lib.jobs import require_memory
-from lib.jobs.budget import PROCESS
+from lib.jobs.budget import require_room
 from lib.jobs.cache import Store, pack_integers, unpack_integers
 from lib.jobs.checkpoints import Task, complete
 from lib.jobs.workers import workers
@@ -86,7 +85,7 @@ def sweep(
     memory = (22 if p < FAST else 72) * widest * view.length
     seconds = solving_seconds(sum(form.width for form in forms), view.length, p)
     what, families = f"sweep of {view.length} terms modulo {p}", _families(forms, view.length)
-    require_memory(PROCESS + (memory if executor is None else 0), f"a {what}")
+    require_room(memory if executor is None else 0, f"a {what}")
     store = Store(f"{what}, {hashlib.sha256(residues.tobytes()).hexdigest()}", seconds)
     names = (hashlib.sha256(repr(family).encode()).hexdigest()[:24] for family in families)
     tasks = [

@@ -5,14 +5,14 @@ from math import factorial, gcd
 
 from flint import fmpq_poly, fmpz_poly
 
-from lib import jobs
 from lib.exact import as_integer, series_exp, series_log
 from lib.exact.arguments import as_integer_polynomial, as_list
+from lib.jobs.budget import require_room
 
 
 def _degree(k: int, minimum: int) -> int:
     k = as_integer(k, "the degree", minimum)
-    jobs.require_memory(k * k // 4, "a polynomial of this degree")
+    require_room(k * k // 4, "a polynomial of this degree")
     return k
 
 

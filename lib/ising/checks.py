@@ -4,12 +4,12 @@ from math import factorial
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
-from lib import jobs
 from lib.exact import as_integer, series_precision
 from lib.exact.arguments import as_integer_polynomial, as_sides
 from lib.ising.density import DensityOfStates, whole
 from lib.ising.limits import kaufman
 from lib.ising.thermal import FreeEnergy
+from lib.jobs.budget import require_room
 
 COUPLINGS = [fmpq(k, 100) for k in (-100, -44, -20, 1, 20, 35, 44, 55, 100)]
 
@@ -27,7 +27,7 @@ def _free_energy_series(length: int) -> fmpq_series:
 
 
 def _require_moments(sites: int, count: int) -> None:
-    jobs.require_memory(count * (sites + count * sites.bit_length()) // 8, "this list of moments")
+    require_room(count * (sites + count * sites.bit_length()) // 8, "this list of moments")
 
 
 def moments(dos: DensityOfStates, count: int) -> list[fmpz]:

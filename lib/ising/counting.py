@@ -15,6 +15,7 @@ from lib.exact.arguments import as_choice, as_sides
 from lib.exact.primes import LANE_PRIMES
 from lib.ising.density import DensityOfStates
 from lib.ising.routes import ROUTES, pfaffians
+from lib.jobs.budget import require_room
 from lib.jobs.workers import call
 
 MAX_SITES = 2**23 - 1  # a product of two whole tables must fit the longest transform
@@ -59,7 +60,7 @@ def _coefficients(m: int, n: int, sign: int, levels: range, executor: Executor |
         memory=BYTES_PER_SITE * sites,
     )
     if sites > MAX_SITES:
-        jobs.require_memory(job.held_memory() + job.memory, job.key)
+        require_room(job.held_memory() + job.memory, job.key)
         raise jobs.TooLargeError(f"{job.key}: the transform allows at most {MAX_SITES} sites")
     found, zero = jobs.run(job, executor), fmpz(0)
     return [zero if k % step else found[(fold(k) - low) // step] for k in levels]

@@ -5,11 +5,11 @@ from math import prod
 
 from flint import fmpz_poly
 
-from lib import jobs
 from lib.exact import as_integer
 from lib.exact.arguments import as_choice, as_integer_polynomial, as_list
 from lib.ising.chebyshev import chebyshev_c, chebyshev_s, composed_sum, factors_f, factors_g, orbits
 from lib.ising.gamma import GammaPolynomial
+from lib.jobs.budget import require_room
 
 ROUTES = ("gamma", "halving", "galois", "composed_sum")
 
@@ -18,7 +18,7 @@ def _half_side(n: int) -> int:
     n = as_integer(n, "the side", minimum=2)
     if n % 2:
         raise ValueError(f"the paper's routes need an even side, not {n}")
-    jobs.require_memory(8 * n**4, f"the paper's route for side {n}")
+    require_room(3 * n**4, f"the paper's route for side {n}")
     return n // 2
 
 

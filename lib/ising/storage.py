@@ -9,8 +9,8 @@ import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
 
-from lib import jobs
 from lib.ising.density import DensityOfStates, checked
+from lib.jobs.budget import require_room
 from lib.jobs.files import FilePath, atomic_write, read_text
 
 FORMAT = 1
@@ -54,7 +54,7 @@ def save(dos: DensityOfStates, path: FilePath, *, log: bool = False) -> None:
 def _read(path: FilePath) -> tuple[int, int, range, bool, list[str]]:
     """The sides, the levels, whether the values are logarithms, and the values, from a verified file."""
     if isinstance(path, str | Path) and Path(path).is_file():
-        jobs.require_memory(3 * Path(path).stat().st_size, f"reading {path}")
+        require_room(3 * Path(path).stat().st_size, f"reading {path}")
     rows = [" ".join(words) for line in read_text(path).split("\n") if (words := line.split())]
     header = _HEADER.match(rows[0]) if rows else None
     if not header:

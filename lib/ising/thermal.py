@@ -9,6 +9,7 @@ from flint import acb, arb, arb_poly, arb_series, ctx, fmpz_poly
 from lib import jobs
 from lib.exact import as_ball, series_precision, to_digits
 from lib.exact.numbers import as_digits
+from lib.exact.zeros import complex_zeros
 from lib.ising.density import DensityOfStates, whole
 
 MAX_ZERO_SITES = 1024
@@ -137,8 +138,7 @@ def fisher_zeros(dos: DensityOfStates, digits: int = 15) -> list[acb]:
         raise jobs.TooLargeError(f"Fisher zeros are limited to {MAX_ZERO_SITES} sites, not {dos.sites}")
     zeros = []
     with ctx.workprec(4 * as_digits(digits) + 8):
-        roots: Any = fmpz_poly(list(dos.counts[::2])).complex_roots()
-        for u, multiplicity in roots:
+        for u in complex_zeros(fmpz_poly(list(dos.counts[::2])), digits):
             z = u.sqrt() if u.real > 0 else acb(0, 1) * (-u).sqrt()  # away from the branch cut
-            zeros += [z, -z] * multiplicity
+            zeros += [z, -z]
     return sorted(zeros, key=lambda z: (float(abs(z)), float(z.real), float(z.imag)))

@@ -45,12 +45,13 @@ def _machine_memory() -> int:
 
 
 def _address_space() -> float:
-    """What ulimit -v allows."""
+    """What ulimit -v allows, less the addresses that libraries have reserved and not used."""
     with suppress(ImportError):
         import resource
 
         if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
-            return limit
+            held = psutil.Process().memory_info()
+            return max(limit - (held.vms - held.rss), 0)
     return math.inf
 
 
@@ -84,3 +85,9 @@ def require_memory(size: float, what: str) -> None:
             f"{what} needs about {format_bytes(size)} of memory, over the budget of {format_bytes(budget)}; "
             "raise the budget with EXACT_LATTICE_MEMORY or lib.jobs.settings(memory=...)"
         )
+
+
+def require_room(size: float, what: str) -> None:
+    """The same for `size` bytes on top of the interpreter's own. A few megabytes always pass."""
+    if size > PROCESS // 100:
+        require_memory(PROCESS + size, what)

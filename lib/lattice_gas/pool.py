@@ -8,7 +8,8 @@ from flint import nmod_poly
 from numpy.typing import ArrayLike
 
 from lib.exact.lanes import empty
-from lib.jobs import UnluckyPrime, require_memory
+from lib.jobs import UnluckyPrime
+from lib.jobs.budget import require_room
 from lib.lattice_gas.entries import FIELD, ZERO, Entries, add_dots, add_entrywise, compact
 
 
@@ -37,7 +38,7 @@ class Pool:
         self.rows, self.used = empty(capacity), 0
 
     def _grow(self) -> None:
-        require_memory(3 * self.rows.nbytes, "this corner transfer matrix")
+        require_room(3 * self.rows.nbytes, "this corner transfer matrix")
         rows = empty(2 * len(self.rows) + ZERO)
         rows[: self.used] = self.rows[: self.used]
         self.rows = rows

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from lib import jobs
 from lib.exact import PrimeFamily, as_integer
 from lib.exact.arguments import as_sides
+from lib.jobs.budget import require_room
 from lib.jobs.options import worker_limit
 from lib.lattice_gas.transfer import strip_modulo, vector_bytes
 
@@ -35,7 +36,7 @@ def run_strips(
     width, length, terms = shape
     memory = vector_bytes(width, terms)
     job = jobs.Job(key, partial(residues, threads=1), count, bits, PRIMES, memory=memory)
-    jobs.require_memory(memory + job.held_memory(), key)
+    require_room(memory + job.held_memory(), key)
     job = replace(job, seconds=SECONDS_A_BYTE * memory * width * length)
     if executor is not None or memory < WORTH_THREADS:
         return jobs.run(job, executor)

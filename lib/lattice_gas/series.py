@@ -11,6 +11,7 @@ from flint import fmpz, nmod_poly
 from lib import jobs
 from lib.exact import as_integer, series_exp, series_log
 from lib.exact.lanes import LANES
+from lib.jobs.budget import require_room
 from lib.jobs.workers import call
 from lib.lattice_gas.corner import LONGEST, environment, kappa_modulo
 from lib.lattice_gas.entries import PRIMES
@@ -41,7 +42,7 @@ def corner_job(
     size = tensor.states / 2 * math.exp(0.58 * math.sqrt(n) - 1.15)
     key = f"{name} to order {fmpz(order)}" + (f" at precision {fmpz(precision)}" if precision > order else "")
     memory = 80 * n * size**2
-    jobs.require_memory(memory, key)
+    require_room(memory, key)
     if precision >= LONGEST:
         raise jobs.TooLargeError(f"{key} is beyond the limit of {LONGEST - 1} orders")
     residues = partial(_residues, tensor, order, precision, transform)

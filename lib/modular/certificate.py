@@ -11,7 +11,8 @@ from flint import fmpz, fmpz_poly
 
 from lib.exact import as_integer
 from lib.exact.cyclotomic import Cyclotomic, as_cyclotomic
-from lib.jobs import TooLargeError, require_memory
+from lib.jobs import TooLargeError
+from lib.jobs.budget import require_room
 from lib.jobs.workers import call
 from lib.modular.curves import Cusp
 from lib.modular.factors import twist_order
@@ -143,6 +144,6 @@ def certify(f: Product, g: Product, polynomial: Any, *, executor: Executor | Non
     # A pole of order m at a/c makes the n-th coefficient grow as exp(4π √(mn/width) / c).
     poles = (math.isqrt(max(-m, 0) * bound // cusp.width) // (cusp.c or level) for cusp, m in least.items())
     copies = (2 * int(fmpz(order).euler_phi()) - 1) * (max(j for _, j in terms) + 20)
-    require_memory(copies * (bound + 1) * (40 + 2 * max(poles)), f"a certificate of {fmpz(bound + 1)} terms")
+    require_room(copies * (bound + 1) * (40 + 2 * max(poles)), f"a certificate of {fmpz(bound + 1)} terms")
     vanishing = call(executor, _vanishing, f, g, terms, order, bound + 1)
     return Certificate(f, g, coefficients, level, least, bound, vanishing)

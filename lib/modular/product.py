@@ -12,7 +12,7 @@ from flint import acb, fmpz
 
 from lib.exact import as_integer, as_rational
 from lib.exact.cyclotomic import MAX_CONDUCTOR, as_cyclotomic, root_of_unity
-from lib.jobs import require_memory
+from lib.jobs.budget import require_room
 from lib.modular.blocks import Blocks, NotModularError
 from lib.modular.curves import Cusp, Matrix, as_level, cusps
 from lib.modular.factors import Key, collect, normal_form, rotated, twist_order
@@ -122,7 +122,7 @@ class Product:
         """The first `terms` coefficients, from x^power on, exactly."""
         terms, order = as_integer(terms, "the number of terms", minimum=1), twist_order(self.exponents)
         growth = math.isqrt(terms * sum(abs(k) // n + 1 for n, _, k, _ in self.factors))
-        require_memory(order * (100 * order + terms * (400 + 4 * growth)), f"a series of {fmpz(terms)} terms")
+        require_room(order * (100 * order + terms * (400 + 4 * growth)), f"a series of {fmpz(terms)} terms")
         ring = PackedRing(order)
         packed = ring.expand(self.exponents, terms)
         return Series(self.power, [self.constant * ring.coefficient(packed, n) for n in range(terms)])

@@ -40,6 +40,12 @@ def test_multiple_and_crowded_zeros():
     assert graphs.complex_zeros(fmpq_poly([fmpq(-3, 2), fmpq(1, 2)])) == [3]
 
 
+def test_weights_past_floating_point_need_no_fallback():
+    f = Z**160 + 10**320 * Z**80 + 1
+    with np.errstate(all="ignore"):
+        assert zeros._certify(f, zeros._approximate(f), 56)
+
+
 def test_a_zero_found_twice_is_not_certified():
     assert zeros._certify(Z**2 - 2, np.array([1.41421356, 1.41421357], complex), 56) is None
 

@@ -13,7 +13,7 @@ from flint import fmpz
 from lib import jobs
 from lib.exact.primes import LANE_PRIMES
 from lib.ising.susceptibility.closed_forms import magnetisation
-from lib.jobs.budget import PROCESS
+from lib.jobs.budget import require_room
 from lib.jobs.cache import Store
 from lib.jobs.progress import progress_bar
 from lib.jobs.workers import as_executor, call
@@ -59,7 +59,7 @@ class Sums:
 
     def require(self, what: str) -> None:
         """Refuse a sweep that would not fit."""
-        jobs.require_memory(PROCESS + self.memory(), what)
+        require_room(self.memory(), what)
         if self.precision > MAX_TERMS:
             raise jobs.TooLargeError(f"{what}: the transform allows series of at most {MAX_TERMS} terms")
 

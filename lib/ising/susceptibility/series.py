@@ -7,7 +7,6 @@ from typing import Any
 
 from flint import fmpz, fmpz_poly
 
-from lib import jobs
 from lib.exact import as_integer
 from lib.exact.arguments import as_choice, as_optional_integer
 from lib.ising.susceptibility import plain
@@ -15,7 +14,7 @@ from lib.ising.susceptibility.closed_forms import magnetisation
 from lib.ising.susceptibility.particles import particle_part
 from lib.ising.susceptibility.runs import Sums, evaluate
 from lib.ising.susceptibility.variables import checked_variable, coefficients, terms_in_t
-from lib.jobs.budget import PROCESS
+from lib.jobs.budget import require_room
 from lib.jobs.workers import call
 
 
@@ -34,7 +33,7 @@ def _evaluate(
     if as_choice(method, "the method", ["transform", "plain"]) == "transform":
         return evaluate(sums, modulus, executor)
     P, q = max(sums.high, sums.low), modulus if modulus is not None and modulus < 2**64 else None
-    jobs.require_memory(PROCESS + P * P * (30 if q else 60 + P // 2), f"Ising susceptibility, {sums}")
+    require_room(P * P * (30 if q else 60 + P // 2), f"Ising susceptibility, {sums}")
     return call(executor, plain.lattice_sums, sums.high, sums.low, q)
 
 
@@ -144,6 +143,6 @@ def correlation_series(
     length = terms_in_t(order, variable)
     shown = d < length if phase == "high" else 2 * d + 4 < length  # else C is 0 or m, to this order
     P = max((length + d * (phase == "high") + 1) // 2, d + 3) if shown else (length + 1) // 2
-    jobs.require_memory(PROCESS + (d * shown + 8) * P * (100 + P), f"the correlation to order {fmpz(order)}")
+    require_room((d * shown + 8) * P * (100 + P), f"the correlation to order {fmpz(order)}")
     f = fmpz_poly(call(executor, _correlation, M, d, P, length, phase, shown))
     return coefficients(f, order, variable, modulus)
