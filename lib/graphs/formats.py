@@ -5,6 +5,7 @@ import math
 import re
 import reprlib
 import shlex
+import warnings
 from collections.abc import Hashable
 from decimal import Decimal
 from typing import TypeAlias
@@ -18,7 +19,7 @@ Lines: TypeAlias = list[tuple[int, str]]
 
 BYTES_PER_VERTEX = 300
 MISSING = re.compile(r"#?n/a|na|nan|null|none|-?inf(inity)?|#[a-z/0]+[!?]", re.IGNORECASE)
-NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
+NUMBER = re.compile(r"[+-]?([0-9]++[.,]?[0-9]*+|[.,][0-9]+)([eE][+-]?[0-9]{1,2})?")
 ENDS = [
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"),
     ("tail", "head"), ("start", "end"), ("origin", "destination"), ("fromnodeid", "tonodeid"),
@@ -102,7 +103,9 @@ def graph6(lines: Lines) -> list[nx.Graph]:
 
 
 def _fields(number: int, line: str, separator: str | None) -> list[str]:
-    line = re.sub(r"\s+#\s.*|[\s,;]+\{.*\}$", "", line)  # a remark, or the attributes that networkx writes
+    if line.endswith("}"):  # the attributes that networkx writes
+        line = re.sub(r"(?<![\s,;])[\s,;]++\{.*", "", line)
+    line = re.sub(r"(?<!\s)\s++#\s.*", "", line)  # a remark
     try:
         if separator and (separator != "\t" or separator in line):  # tabs and spaces may be mixed
             return [
@@ -117,7 +120,7 @@ def _fields(number: int, line: str, separator: str | None) -> list[str]:
 
 def _separator(lines: Lines) -> str | None:
     """The separator found on most lines, outside quotes and brackets; None for spaces."""
-    bare = [re.sub(r'"[^"]*"|\{.*\}|\([^)]*\)|\s#\s.*', "_", line) for _, line in lines[:200]]
+    bare = [re.sub(r'"[^"]*"|\{.*\}|\([^)]*\)|\s#\s.*', "_", line[:1000]) for _, line in lines[:200]]
     counts = {mark: sum(mark in line for line in bare) for mark in "\t;|,"}
     best = max(counts, key=counts.__getitem__)
     return best if counts[best] and 2 * counts[best] >= sum(len(line.split()) > 1 for line in bare) else None
@@ -163,6 +166,7 @@ def edge_list(lines: Lines) -> list[nx.Graph]:
     skip, columns = _header(rows)
     vertices: list[Hashable] = []
     edges: list[tuple[Hashable, Hashable]] = []
+    words: dict[str, list[int]] = {}  # the lines on which each stands, among numbered vertices
     if len(rows) > 2 and all(len(fields) == len(rows) and set(fields) <= {"0", "1"} for _, _, fields in rows):
         raise fault(*rows[0][:2], "this is an adjacency matrix, not a list of edges")
     numeric = 2 * sum(any(map(NUMBER.fullmatch, fields[:2])) for _, _, fields in rows) > len(rows)
@@ -186,7 +190,14 @@ def edge_list(lines: Lines) -> list[nx.Graph]:
         if len(ends) < 2 and (not ends or re.search(r"[\s,;]|--", str(ends[0]))):
             raise fault(number, line, "expected two vertices, separated as on the other lines")
         vertices += ends
+        for word in {end for end in ends if isinstance(end, str) and numeric}:
+            words.setdefault(word, []).append(number)
         edges += [(ends[0], ends[1])] if len(ends) == 2 else []
+    strays = [(places[0], word) for word, places in words.items() if len(places) == 1]
+    if strays and 2 * len(words) < len(set(vertices)) - len(words):  # a typing slip, or a row of units
+        number, word = min(strays)
+        message = f"line {number}: {reprlib.repr(word)} is taken as a vertex, though most are numbers"
+        warnings.warn(message, stacklevel=3)
     if not edges and vertices:
         raise fault(*rows[skip][:2], "no line of the file has two vertices")
     return [build(vertices, edges)] if edges else []

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 
 from lib.guessing.terms import FEWEST, Terms, plain
-from lib.jobs.files import FilePath, naming, plain_text, read_text
+from lib.jobs.files import MATHEMATICA_COMMENT, FilePath, naming, plain_text, read_text
 
 _NUMBER = re.compile(r"([+-]?\d+)(?:/(\d+))?", re.ASCII)
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]\d*|\.\d+|\d+(?=[eE*]))(([eE]|\*\^)[+-]?\d+)?", re.ASCII)
 _ERRORS = r"#(?:N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)"  # a spreadsheet's, which are not comments
-_COMMENT = re.compile(rf"(^[ \t]*[\"']#|(?!{_ERRORS})#|%|//|^```).*|\(\*.*?\*\)")
+_COMMENT = re.compile(rf"(^[ \t]*[\"']#|(?!{_ERRORS})#|%|//|^```).*|{MATHEMATICA_COMMENT}")
 _NOT_WORDS = re.compile(rf"[-+.]?\d.*|[-+]|{_ERRORS}|[-+]?(nan|inf|infinity|n/a|none|null)", re.IGNORECASE)
 _OPENING = re.compile(r"\s*(?:[A-Za-z_][\w\[\]]*\s*:?=\s*)?(?:[\w.]+\((?=\[))?([\[{(]?)")
 _INDEX = {"n", "k", "i", "index", "order", "power"}
@@ -37,9 +37,8 @@ def _number(word: str, line: _Line) -> Any:
             raise _fault(line, f"{_shown(word)} divides by zero")
         return plain(fmpq(fmpz(match[1].removeprefix("+")), fmpz(match[2] or "1")))
     if _DECIMAL.fullmatch(word):
-        raise _fault(
-            line, f"{_shown(word)} is a decimal; terms must be exact, as integers or fractions like 3/4"
-        )
+        advice = "terms must be exact, as integers or fractions like 3/4"
+        raise _fault(line, f"{_shown(word)} is a decimal, or has its digits grouped; {advice}")
     raise _fault(line, f"{_shown(word)} is not an integer or a fraction" if word else "a term is missing")
 
 
@@ -51,7 +50,7 @@ def _lines(text: str) -> list[_Line]:
         line = _COMMENT.sub("", raw).strip(" ")
         pieces.append(line.removesuffix("\\"))
         if not line.endswith("\\"):
-            whole = re.sub(r"(?<=\d) */ *(?=\d)", "/", "".join(pieces))
+            whole = re.sub(r"(?<=\d) *+/ *+(?=\d)", "/", "".join(pieces))
             if whole.strip(',;"| \t') and not re.fullmatch(r"sep=.", whole):
                 lines.append(_Line(number - len(pieces) + 1, whole))
             pieces = []
@@ -99,7 +98,7 @@ def _listed(lines: list[_Line]) -> Terms:
             and re.search(r"(?<!\d)0\d|;|\d\s", text)
         ):
             raise _fault(line, "commas are mixed with other separators, as in decimals or groups of digits")
-        for word in re.split(r"\s*[,;]\s*|\s+", text) if text else []:
+        for word in re.split(r"\s*+[,;]\s*|\s+", text) if text else []:
             if re.fullmatch(r"0\d+", word) and len(word) == 3:
                 raise _fault(
                     line, f"{_shown(word)} looks like a group of digits; write terms without separators"
@@ -157,7 +156,21 @@ def _tabulated(heading: _Line | None, body: list[_Line], column: str | int | Non
     width, header = len(rows[0][1]), _cells(heading) if heading else []
     if width == 1 and len(header) == 2 and header[0].lower() in _INDEX and body[0].text[-1] in ",;\t":
         raise _fault(body[0], f"the column {_shown(header[1])} is empty")
+    indexed = column is None and bool(header) and header[0].lower() in _INDEX
+    further = (cell for _, cells in rows for cell in cells[2:])
+    if (
+        indexed
+        and len(header) > 2
+        and not any(_NUMBER.fullmatch(c) or _DECIMAL.fullmatch(c) for c in further)
+    ):
+        header, width, rows = (
+            header[:2],
+            2,
+            [(line, cells[:2]) for line, cells in rows],
+        )  # the rest are remarks
     header = header if len(header) == width else []
+    if indexed and len(header) == 1 and _counts_up([cells for _, cells in rows]):
+        raise _fault(body[0], f"the only column, {_shown(header[0])}, holds indices; the terms are missing")
     if width == 2 and header and header[1].lower() in _INDEX and column is None:
         header, rows = header[::-1], [(line, cells[::-1]) for line, cells in rows]
     listed = not header and column is None and (width > 2 or body[0].text.endswith(","))

@@ -4,11 +4,11 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from lib.jobs.files import FilePath, file_name, read_text
+from lib.jobs.files import MATHEMATICA_COMMENT, FilePath, file_name, read_text
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,9})?|inf(?:inity)?|nan)", re.I | re.A)
 _NOTHING = {"", "na", "n/a", "#n/a", "null", "none", "indeterminate", "-"}
-_COMMENT = re.compile(r"\s*(#(?!N/A)|%|//|!)")
+_COMMENT = re.compile(r"(#(?!N/A)|%|//|!|```)")
 _LOG_NAME = re.compile(r"(ln|log)[\W_]*(g|dos|omega|ω|n)([\W_]*e\W*)?|s(\(e\))?|entropy", re.I)
 _PLAIN_NAME = re.compile(r"(g|dos|omega|ω)([\W_]*e\W*)?|counts?|states|degeneracy", re.I)
 _ENERGY_NAME = re.compile(r"e|energy|energies", re.I)
@@ -105,7 +105,7 @@ def _bracketed_entries(text: str, first_line: int, path: FilePath) -> list[Entry
 
 def read_estimate(path: FilePath) -> tuple[list[Entry], bool | None]:
     """A file's entries, and whether its header says that they are logarithms."""
-    text = re.sub(r"\(\*.*?\*\)", lambda match: "\n" * match[0].count("\n"), read_text(path), flags=re.S)
+    text = re.sub(MATHEMATICA_COMMENT, lambda match: "\n" * match[0].count("\n"), read_text(path), flags=re.S)
     lines = re.sub(r"\\\n *", "", text).split("\n")
     path = file_name(path)
     rows: list[tuple[str, list[str]]] = []

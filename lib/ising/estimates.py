@@ -101,7 +101,7 @@ def _energies(entries: list[Entry], dos: DensityOfStates) -> NDArray[np.int64]:
     for place, energy, _ in entries:
         if energy is None or not energy.is_finite() or not -top <= energy <= top or energy != int(energy):
             raise ValueError(
-                f"{place}: {energy} is not an energy of {lattice}, a whole number in {-top}..{top}"
+                f"{place}: {energy:.15g} is not an energy of {lattice}, a whole number in {-top}..{top}"
             )
         if int(energy) in seen:
             raise ValueError(f"{place}: the energy {energy} is given twice")

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import sys
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from typing import BinaryIO, TypeAlias
 from lib.jobs.budget import TooLargeError
 
 FilePath: TypeAlias = str | os.PathLike[str]
+
+MATHEMATICA_COMMENT = r"\(\*(?:(?!\(\*).)*?\*\)"  # stopping at the next (* keeps a search linear
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,7 +45,8 @@ def naming(path: FilePath) -> Iterator[None]:
     except ValueError as error:
         joint = ", " if str(error).startswith("line ") else ": "
         kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
-        raise kind(f"{file_name(path)}{joint}{error}") from None
+        reason = re.sub(r"(\S{40})\S{20,}", r"\1...", str(error))  # it may quote a very long word
+        raise kind(f"{file_name(path)}{joint}{reason}") from None
 
 
 def _encoding(data: bytes) -> str:

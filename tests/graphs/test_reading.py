@@ -68,6 +68,12 @@ def test_what_networkx_writes(read, n, seed):
     assert nx.utils.graphs_equal(nx.relabel_nodes(found, int), graph)
 
 
+@pytest.mark.parametrize("row, word", [("-,-", "-"), ("1O,2", "1O")])
+def test_a_stray_word_among_numbered_vertices_is_pointed_out(read, row, word):
+    with pytest.warns(UserWarning, match=f"line 2: '{word}' is taken as a vertex"):
+        assert word in read(f"source,target\n{row}\n1,2\n2,3\n3,4")[0]
+
+
 def test_several_dimacs_graphs(read):
     assert [len(graph) for graph in read("p edge 2 1\ne 1 2\np edge 5 0\n")] == [2, 5]
 
@@ -113,6 +119,7 @@ def test_malformed_files(read, text, message):
         read(text)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as a vertex")
 @settings(max_examples=400)
 @given(
     st.sampled_from(GOOD),
@@ -124,3 +131,14 @@ def test_damaged_files_are_read_or_refused(read, case, at, cut, junk):
     at %= len(case[0])
     with suppress(ValueError):
         assert not any(graph.is_directed() for graph in read(case[0][:at] + junk + case[0][at + cut :]))
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as a vertex")
+@settings(max_examples=300)
+@given(st.binary(), st.sampled_from([None, "dimacs", "graph6", "edges", "graphml"]))
+def test_any_bytes_are_read_or_refused(tmp_path_factory, data, format):
+    (path := tmp_path_factory.getbasetemp() / "bytes").write_bytes(data)
+    try:
+        assert graphs.read_graphs(path, format)
+    except ValueError as error:
+        assert str(error).startswith(str(path))

@@ -28,6 +28,7 @@ TERMS = [1, -2, fmpq(3, 4), 12345, 0]
         ('My series\nn,a(n)\n1,1\n2,-2\n3,"3/4"\n4,12345\n5,0\n,\n', 1),
         ("n;value\n1;1\n2;-2\n3;3/4\n4;12345\n5;0", 1),
         ("value,n\n1,1\n-2,2\n3/4,3\n12345,4\n0,5", 1),
+        ("n,a,Remarks\n1,1,first\n2,-2,\n3,3/4,see above\n4,12345\n5,0,", 1),
         ("a(n)\n1\n-2\n3/4\n12345\n0", 0),
     ],
 )
@@ -67,6 +68,7 @@ def test_columns_and_long_integers():
         ("1, 2, 3/0, 4", "line 1: '3/0' divides by zero"),
         ("1, 2, 2^3, 4", "line 1: '2^3' is not"),
         ("1O\n2\n3\n4\n5", "line 1: '1O' is not"),
+        ("n\n0\n1\n2\n3", "line 2: the only column, 'n', holds indices"),
         ("n,a,b\n0,1,2\n1,2,3", "line 2: there are 3 columns"),
         ("0 1 7\n1 1 8\n2 2 9\n3 5 9", "line 1: there are 3 columns"),
     ],

@@ -41,6 +41,7 @@ FORMS = {
     "Mathematica list": "g = {" + table("{1},", G)[:-2].replace("20524", "205\\\n24") + "};",
     "Python list": str(list(G.values())),
     "Python dict": str(LN),
+    "fenced": table("{} {}", LN, header="```\n") + "```\n",
     "one a line": table("{1}", LN, 0),
     "one line": ",".join(map(str, G.values())),
 }
