@@ -3,6 +3,7 @@
 python benchmarks/cluster_scaling.py
 """
 
+import os
 import random
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -13,6 +14,7 @@ from distributed import Client, LocalCluster
 from lib import graphs, guessing, ising, lattice_gas
 from lib.display import Table, timed
 from lib.display.timing import Timed
+from lib.jobs.workers import ENVIRONMENT
 
 NOISE = random.Random(0).choices(range(1, 8388593), k=3500)
 CASES: dict[str, tuple[Callable[[int, Executor], Any], int, int]] = {  # a size to warm up on, and one to time
@@ -44,6 +46,7 @@ def on_cluster(workers: int) -> list[Timed]:
 
 
 if __name__ == "__main__":
+    os.environ.update(ENVIRONMENT)  # for the workers, as docs/cluster.md advises
     rows = []
     for (name, (*_, size)), one, two in zip(CASES.items(), on_cluster(1), on_cluster(2), strict=True):
         assert one.result == two.result

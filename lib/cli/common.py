@@ -1,5 +1,6 @@
 """The options that every computing subcommand shares: where work runs, and where results go."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -45,6 +46,7 @@ def executor_for(workers: int | None, scheduler: str | None) -> Iterator[Executo
         from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError("--scheduler needs Dask: install exact-lattice with its 'cluster' extra") from None
+    logging.disable(logging.ERROR)  # Dask logs a lost connection as tracebacks
     with Client(scheduler, timeout=10) as client:
         if not client.nthreads():
             print(f"waiting for a worker to join {scheduler}", file=sys.stderr)

@@ -30,6 +30,8 @@ def _as_html(part: Any) -> str:
         return f'<img style="max-width:100%" alt="The explorer" src="data:image/png;base64,{data}">'
     if hasattr(part, "_repr_html_") and (html := part._repr_html_()):
         return f'<div class="jp-RenderedHTMLCommon">{html}</div>'
+    if hasattr(part, "_repr_markdown_") and (text := part._repr_markdown_()):
+        return "".join(f"<p>{escape(paragraph)}</p>" for paragraph in text.split("\n\n"))
     if hasattr(part, "_repr_latex_") and (latex := part._repr_latex_()):
         return f"<p>{escape(latex)}</p>"
     return f'<pre style="white-space:pre-wrap;line-height:1.4">{escape(str(part))}</pre>'

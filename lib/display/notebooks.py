@@ -50,31 +50,32 @@ def execute(path: Path) -> Any:
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise ValueError(f"{path} is not a Jupyter notebook") from None
     notebook.metadata.pop("widgets", None)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.execution_count = None
-    with progress_bar(path.stem, len(notebook.cells), "cell") as bar:
-        client = NotebookClient(
-            notebook,
-            kernel_name="python3",
-            resources={"metadata": {"path": str(path.parent)}},
-            store_widget_state=False,
-            record_timing=False,
-            coalesce_streams=True,
-            extra_arguments=["--log-level=ERROR"],
-            on_cell_start=lambda **_: bar.update(),
-        )
-        client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-        try:
-            return client.execute()
-        except CellExecutionError as error:
-            number = max(cell.get("execution_count") or 0 for cell in notebook.cells)
-            reason = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
-            raise ValueError(f"{path.name} stopped in cell [{number}] with {reason}") from None
-        except DeadKernelError:
-            raise ValueError(
-                f"the kernel died while running {path.name}; it may have run out of memory"
-            ) from None
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        resources={"metadata": {"path": str(path.parent)}},
+        store_widget_state=False,
+        record_timing=False,
+        coalesce_streams=True,
+        shutdown_kernel="immediate",
+        extra_arguments=["--log-level=ERROR"],
+    )
+    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    # Cell by cell, because client.execute() takes over Ctrl-C and answers it with a traceback.
+    with progress_bar(path.stem, len(notebook.cells), "cell") as bar, client.setup_kernel():
+        for index, cell in enumerate(notebook.cells):
+            number = client.code_cells_executed + 1
+            try:
+                client.execute_cell(cell, index, number)
+            except CellExecutionError as error:
+                reason = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+                raise ValueError(f"{path.name} stopped in cell [{number}] with {reason}") from None
+            except DeadKernelError:
+                raise ValueError(
+                    f"the kernel died in cell [{number}] of {path.name}, perhaps for lack of memory"
+                ) from None
+            bar.update()
+    return notebook
 
 
 def store(notebook: Any, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Exact arithmetic shared by every subject: numbers, primes, reconstruction and truncated series.
+"""Exact arithmetic shared by every subject: numbers, primes, reconstruction, truncated series and zeros.
 
 The vectorised transform is ``lib.exact.transform.LaneRing``. It stands apart because it loads numba.
 """
@@ -7,6 +7,7 @@ from lib.exact.numbers import as_ball, as_integer, as_rational, to_digits
 from lib.exact.primes import PrimeFamily
 from lib.exact.reconstruction import chinese_remainder, rational_reconstruction
 from lib.exact.series import series_exp, series_inverse, series_log, series_precision
+from lib.exact.zeros import complex_zeros
 
 __all__ = [
     "PrimeFamily",
@@ -14,6 +15,7 @@ __all__ = [
     "as_integer",
     "as_rational",
     "chinese_remainder",
+    "complex_zeros",
     "rational_reconstruction",
     "series_exp",
     "series_inverse",

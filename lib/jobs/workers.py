@@ -19,7 +19,7 @@ Tag = TypeVar("Tag")
 Result = TypeVar("Result")
 
 WORTH_WORKERS = 4.0  # seconds of work; starting workers takes about one
-_ENVIRONMENT = {
+ENVIRONMENT = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
     # Have glibc keep freed arrays for the next prime: mapping them afresh costs a third of the time.
     **dict.fromkeys(["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"], str(2**28)),
@@ -112,7 +112,7 @@ def workers(
 
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
+    pool = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), env=ENVIRONMENT)
     before = set(threading.enumerate())
     try:
         yield Workers(pool, 2 * count, borrowed=False)

@@ -8,12 +8,13 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from lib.display.notebooks import copy_notebooks, find_notebooks
+from lib.display.notebooks import find_notebooks
 
 REPORTS = Path(__file__).parents[2] / "reports"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -29,8 +30,7 @@ def browser():
 
 @pytest.fixture
 def lab(tmp_path, pytestconfig):
-    """The address and token of JupyterLab on loopback, over working copies, with the usual cache."""
-    copy_notebooks(tmp_path)
+    """The address and token of `exact-lattice lab` on loopback, with the usual cache."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port, token = probe.getsockname()[1], secrets.token_hex(16)
     settings = tmp_path / ".settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
@@ -50,8 +50,7 @@ def lab(tmp_path, pytestconfig):
     log = tmp_path / ".log"
     with log.open("w") as stream:
         server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options, *offline],
-            cwd=tmp_path,
+            [sys.executable, "-m", "lib.cli", "lab", tmp_path, *options, *offline],
             env=pytestconfig.usual_environment | environment,
             stderr=stream,
         )
@@ -86,18 +85,21 @@ def test_a_report_renders_offline(browser, notebook):
     assert not re.findall(r".{0,30}(?:\$|\\[a-z]{3,}|VBox\(|it/s|<Figure).{0,30}", page.inner_text("main"))
 
 
-def nudge(explorer):
-    """Change one of an explorer's controls, as a reader would."""
-    if (handle := explorer.locator(".noUi-handle").first).count():
-        at_start = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemin")
-        handle.press("ArrowRight" if at_start else "ArrowLeft")
-    elif (menu := explorer.locator("select").first).count():
-        menu.select_option(index=0 if menu.evaluate("menu => menu.selectedIndex") else 1)
-    else:
-        field = explorer.locator("textarea, input").first
-        field.fill("?")
-        field.blur()
-        expect(explorer.get_by_role("alert")).to_be_visible(timeout=60_000)
+def moves(explorer):
+    """What a reader might do, and whether it is bad input: every option, each slider's end, and junk."""
+    for menu in explorer.locator("select").all():
+        first, count = menu.evaluate("menu => [menu.selectedIndex, menu.length]")
+        for step in range(1, count + 1):
+            yield partial(menu.select_option, index=(first + step) % count), False
+    for handle in explorer.locator(".noUi-handle").all():
+        at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        yield partial(handle.press, "ArrowLeft" if at_end else "End"), False
+    for field in explorer.locator("textarea, input").all():
+        for text in (
+            "-6" if field.get_attribute("type") == "number" else "<b>?",
+            good := field.input_value(),
+        ):
+            yield lambda field=field, text=text: (field.fill(text), field.blur()), text != good
 
 
 @each_notebook
@@ -108,6 +110,10 @@ def test_explorers_respond_in_jupyterlab(browser, lab, notebook):
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
+    stored = page.locator(".jp-OutputArea-output table, .jp-RenderedLatex")  # not yet run, and not trusted
+    expect(stored.first).to_be_visible()
+    expect(stored.filter(has_text="$")).to_have_count(0, timeout=60_000)
+    page.screenshot(path=REPORTS / f"{notebook.stem}-opened.png")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
     assert not page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
     explorers = page.locator(".exact-lattice-explorer")
@@ -118,9 +124,17 @@ def test_explorers_respond_in_jupyterlab(browser, lab, notebook):
         view = explorer.locator(".widget-htmlmath-content").element_handle()
         assert not explorer.get_by_role("alert").count()
         time.sleep(1)  # let the first view typeset
-        before, start = view.inner_html(), time.perf_counter()
-        nudge(explorer)
-        page.wait_for_function("([view, old]) => view.innerHTML !== old", arg=[view, before], timeout=60_000)
-        print(f"\n{notebook.stem}, explorer {number}: {time.perf_counter() - start:.1f} s", end="")
-        time.sleep(0.5)
         explorer.screenshot(path=REPORTS / f"{notebook.stem}-explorer-{number}.png")
+        seconds = []
+        for move, bad in moves(explorer):
+            before, start = view.inner_html(), time.perf_counter()
+            move()
+            page.wait_for_function(
+                "([view, old]) => view.innerHTML !== old", arg=[view, before], timeout=60_000
+            )
+            seconds.append(time.perf_counter() - start)
+            time.sleep(0.5)
+            assert explorer.get_by_role("alert").count() == bad and "Traceback" not in explorer.inner_text()
+            assert not re.search(r"\$|\\[a-z]{3,}", view.inner_text())
+        explorer.screenshot(path=REPORTS / f"{notebook.stem}-explorer-{number}-moved.png")
+        print(f"\n{notebook.stem}, explorer {number}, seconds:", *(f"{s:.1f}" for s in seconds), end="")

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -7,8 +8,10 @@ from importlib import metadata
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
+import nbformat
 import psutil
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 
 def test_lab_serves_working_copies_on_loopback_behind_a_token(tmp_path):
@@ -42,3 +45,20 @@ def test_a_value_for_jupyterlab_is_not_taken_for_the_folder(command, tmp_path):
 
 def test_the_version(command):
     assert command("--version") == f"exact-lattice {metadata.version('exact-lattice')}\n"
+
+
+def test_ctrl_c_stops_a_report_quietly_with_its_kernel(tmp_path):
+    cell = new_code_cell("import time; open('started', 'w').close(); time.sleep(600)")
+    nbformat.write(new_notebook(cells=[cell]), tmp_path / "slow.ipynb")
+    report = psutil.Popen(
+        [sys.executable, "-m", "lib.cli", "report", "slow.ipynb"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while not (tmp_path / "started").exists():
+        assert report.poll() is None
+        time.sleep(0.05)
+    [kernel] = report.children()
+    report.send_signal(signal.SIGINT)
+    assert report.communicate(timeout=120)[1] == b"" and report.returncode == 130 and not kernel.is_running()

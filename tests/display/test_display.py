@@ -1,9 +1,11 @@
 import ipywidgets
 import matplotlib.pyplot as plt
 import pytest
-from flint import arb, fmpq
+import sympy as sp
+from flint import arb, fmpq, fmpq_poly
 
-from lib.display import Table, check_printed, panels
+from lib import graphs, guessing
+from lib.display import Table, as_sympy, check_printed, panels
 from lib.display.explorer import live_view
 
 
@@ -51,3 +53,19 @@ def test_an_explorer_redraws_and_shows_bad_input_as_a_message():
     assert "square 9" in view.value and "image/png" in view.value and not plt.get_fignums()
     slider.value = 0
     assert "n &lt; 1" in view.value
+
+
+def test_an_explorer_says_what_an_equation_is_about():
+    view = live_view(lambda: guessing.guess([1] * 20, "ode", exponential=True), {}).children[1]
+    assert "x^n/n!" in view.value and "aligned" in view.value
+
+
+def test_polynomials_become_sympy_expressions():
+    x, y, q = sp.symbols("x y q")
+    assert as_sympy(fmpq_poly([1, 0, -3], 2)) == (1 - 3 * x**2) / 2 and as_sympy([0, fmpq(1, 3)], q) == q / 3
+    triangle = graphs.tutte_polynomial([(1, 2), (2, 3), (3, 1)])
+    assert as_sympy(triangle) == x**2 + x + y and as_sympy(triangle, "q", 2) == q**2 + q + 2
+    with pytest.raises(ValueError, match="in x, y"):
+        as_sympy(triangle, q)
+    with pytest.raises(TypeError, match="FLINT polynomial"):
+        as_sympy("x + 1")

@@ -94,3 +94,13 @@ def test_singularities_and_exponents():
 def test_bad_input(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.parametrize("inhomogeneous", [None, 1])
+def test_an_approximant_as_an_equation_holds_on_the_terms_it_used(inhomogeneous):
+    terms = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41]
+    approximant = differential_approximant(terms, 2, inhomogeneous=inhomogeneous)
+    F = sp.Function("F")
+    left = approximant.as_sympy().subs(F(x), sum(a * x**n for n, a in enumerate(terms))).doit()
+    assert min(sp.Poly(left, x).monoms()) == (approximant.used,) == (13,)
+    assert "F''" in approximant.as_text() and approximant.as_latex().endswith(" = 0")

@@ -106,3 +106,15 @@ def test_a_worker_killed_part_way_changes_nothing(client, cache):
     assert not victim.is_running() or victim.status() == psutil.STATUS_ZOMBIE
     with jobs.settings(cache=False):
         assert remote == ising.density_of_states(96, 96)
+
+
+def test_a_lost_scheduler_is_one_line(cache):
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        words = [sys.executable, "-m", "lib.cli", "ising", "20", "--scheduler", cluster.scheduler_address]
+        command = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+        assert "waiting for a worker" in command.stderr.readline()
+        while not cluster.scheduler.tasks:
+            assert command.poll() is None
+            time.sleep(0.05)
+    [error] = command.communicate(timeout=120)[1].splitlines()
+    assert error.startswith("error: the scheduler was lost")
