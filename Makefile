@@ -33,12 +33,14 @@ nbval: install
 		$(if $(NAMES),$(NAMES:%=notebooks/%*.ipynb),notebooks/*.ipynb)
 
 # Install the wheel in a clean environment, and run one short notebook from outside the checkout.
-# With PINS= it takes the newest dependencies.
+# With PINS= it takes the newest dependencies, and SOURCE may be a git URL.
+SOURCE ?= $(CURDIR)
 PINS ?= --constraint $(CURDIR)/constraints.txt
 wheel:
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && cd "$$scratch" && $(PYTHON) -m venv env && \
-	env/bin/pip wheel --quiet --no-deps "$(CURDIR)" && env/bin/pip install --quiet $(PINS) ./*.whl && \
-	EXACT_LATTICE_CACHE="$$scratch/cache" env/bin/exact-lattice report 02 --out reports && test -s reports/index.html
+	env/bin/pip wheel --quiet --no-deps "$(SOURCE)" && env/bin/pip install --quiet $(PINS) ./*.whl && \
+	EXACT_LATTICE_CACHE="$$scratch/cache" env/bin/exact-lattice report 02 --out reports && test -s reports/index.html && \
+	env/bin/exact-lattice lab copies --version && test -s copies/data/ising_512.csv
 
 # Needs chromium on PATH.
 test-browser: reports

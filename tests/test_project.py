@@ -1,6 +1,8 @@
 """The project's files are in step with one another."""
 
 import ast
+import importlib
+import inspect
 import json
 import re
 import tomllib
@@ -47,3 +49,45 @@ def test_imports_run_one_way():
                 for top, used, *_ in ((prefix + alias.name + ".").split(".") for alias in node.names):
                     if top == "lib" and used != package:
                         assert LAYERS.get(used, 2) < LAYERS.get(package, 2), f"{path} imports lib.{used}"
+
+
+PUBLIC = [
+    (name, getattr(module, name))
+    for module in (
+        importlib.import_module(f"lib.{path.parent.name}") for path in ROOT.glob("lib/*/__init__.py")
+    )
+    for name in module.__all__
+    if name != "main"
+]
+CODE = re.compile(r"(`+)(.*?)\1", re.S)
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_every_public_function_has_an_example_and_every_class_a_docstring():
+    """pytest runs the examples."""
+    for name, thing in PUBLIC:
+        if inspect.isfunction(thing):
+            assert re.search(rf">>> .*?\b{name}\b", thing.__doc__ or "", re.S), name
+        elif inspect.isclass(thing):
+            assert thing.__doc__ and not thing.__doc__.startswith(f"{name}("), name
+
+
+def test_the_docs_name_everything_public():
+    code = " ".join(span for page in PAGES for _, span in CODE.findall(page.read_text()))
+    assert not [name for name, _ in PUBLIC if not re.search(rf"\b{name}\b", code)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    prose = CODE.sub("", page.read_text())
+    for file, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]*)\)", prose)):
+        assert (target := page.parent / file if file else page).exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
+
+
+def test_the_example_in_the_readme_runs():
+    [code] = re.findall(r"```python\n(.*?)```", PAGES[0].read_text(), re.S)
+    exec(code, names := {})
+    assert names["equation"].extend(13)[-1] == 208012
