@@ -9,7 +9,8 @@ import pytest
 pytest.importorskip("resource")
 
 SCRIPT = """
-import json, resource, sys, time
+import json, os, resource, sys, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread reserves addresses
 resource.setrlimit(resource.RLIMIT_AS, (2_000_000_000,) * 2)
 import networkx as nx, sympy as sp
 from lib import graphs, guessing, ising, jobs, lattice_gas, modular

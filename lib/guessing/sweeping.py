@@ -25,6 +25,7 @@ from lib.jobs.checkpoints import Task, complete
 from lib.jobs.workers import workers
 
 TASK = 8.0  # seconds
+PIVOTING = 100  # what any form costs, in monomials
 
 
 def _least_degrees(residues: Integers, forms: list[Form], p: int) -> bytes:
@@ -83,7 +84,7 @@ def sweep(
     p = modulus or view.first_usable(iter(PRIMES))
     residues, widest = view.residues(p), max((form.width for form in forms), default=0)
     memory = (22 if p < FAST else 72) * widest * view.length
-    seconds = solving_seconds(sum(form.width for form in forms), view.length, p)
+    seconds = solving_seconds(sum(form.width + PIVOTING for form in forms), view.length, p)
     what, families = f"sweep of {view.length} terms modulo {p}", _families(forms, view.length)
     require_room(memory if executor is None else 0, f"a {what}")
     store = Store(f"{what}, {hashlib.sha256(residues.tobytes()).hexdigest()}", seconds)

@@ -26,7 +26,8 @@ class Job:
     `residues(primes)` returns a row of `length` residues for each of `batch` primes. It must be pure and
     picklable: a function in `lib`, or a `functools.partial` of one. `key` names the integers in the cache
     and in messages, so it must state the whole problem. `seconds` and `memory` estimate one call.
-    If the bound on the size is `proved`, a job of a few milliseconds is done at once, with no spare prime.
+    If the bound on the size is `proved`, a job of a few milliseconds has no spare prime, and all its primes
+    go to `residues` in one call.
 
     >>> Job("2^99", lambda primes: [[pow(2, 99, p)] for p in primes], 1, 100, PrimeFamily(31)).prime_count()
     5

@@ -103,7 +103,7 @@ def run(job: Job, executor: Executor | None = None) -> list[fmpz]:
     [-3, 717897987691852588770249]
     """
     executor, count = as_executor(executor), (_checked(job).bits + 1) // (job.primes.bits - 1) + 1
-    if job.proved and job.batch == 1 and count < 64 and count * job.seconds < QUICK:
+    if job.proved and count < 64 and count * job.seconds < QUICK:
         primes = _first_primes(job.primes, count)
         with suppress(UnluckyPrime):
             return chinese_remainder(checked_residues(job, primes), primes)

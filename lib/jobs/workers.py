@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in local worker processes, or on the caller's executor."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -104,7 +105,9 @@ def workers(
         yield Workers(as_executor(executor))
         return
     count = 1
-    if seconds >= WORTH_WORKERS:
+    if (
+        seconds >= WORTH_WORKERS and not multiprocessing.current_process().daemon
+    ):  # which can have no children
         count = min(worker_limit(), tasks, int((memory_budget() - held - PROCESS) // (memory + PROCESS)))
     if count < 2:
         yield Workers()

@@ -107,3 +107,12 @@ def test_an_interrupted_kernel_leaves_no_workers_and_resumes(cache, tmp_path, mo
     finally:
         client.stop_channels()
         kernel.shutdown_kernel(now=True)
+
+
+def test_a_job_runs_inside_a_worker_of_the_users_own_pool(cache, tmp_path):
+    """Such a worker may start no processes."""
+    call = "from lib import ising, jobs; jobs.workers.WORTH_WORKERS = 0; ising.density_of_states(20)"
+    code = f"import multiprocessing as mp; mp.get_context('spawn').Pool(1).apply(exec, [{call!r}])"
+    environment = os.environ | {"EXACT_LATTICE_WORKERS": "2"}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, timeout=120)
+    assert not done.returncode, done.stderr
