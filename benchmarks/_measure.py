@@ -33,14 +33,14 @@ def cpu_seconds(call: Callable[[], Any]) -> tuple[float, Any]:
     return now() - start, result
 
 
-def in_fresh_process(code: str, cache: str = "off") -> Cost:
-    """The cost of running Python code from start-up, with memory sampled twenty times a second."""
+def in_fresh_process(code: str, cache: str = "off", interval: float = 0.05) -> Cost:
+    """The cost of running Python code from start-up, with memory sampled every `interval` seconds."""
     before, start, peak = os.times(), time.perf_counter(), 0
     process = psutil.Popen([sys.executable, "-c", code], env=os.environ | {"EXACT_LATTICE_CACHE": cache})
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-        time.sleep(0.05)
+        time.sleep(interval)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, code)
     after = os.times()

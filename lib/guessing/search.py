@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flint import fmpz
@@ -12,6 +13,7 @@ from lib.exact.arguments import as_choice, as_optional_integer
 from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.fitting import fit_view, irreducible
 from lib.guessing.forms import KINDS, Bounds, Form, maximal
+from lib.guessing.outcomes import remembered
 from lib.guessing.prime_powers import lift_equation
 from lib.guessing.solving import solving_memory
 from lib.guessing.terms import FEWEST, Terms, as_modulus, as_terms
@@ -93,6 +95,31 @@ def _schedule(
         yield kind, bounds
 
 
+def _search(
+    terms: Terms,
+    kinds: list[str],
+    bounds: Bounds,
+    exponential: bool | None,
+    modulus: int | None,
+    spare: int | None,
+    executor: Executor | None,
+) -> Equation | NoEquation:
+    excluded: list[Form] = []
+    for name, limits in _schedule(kinds, bounds, len(terms), modulus):
+        candidates = [replace(v, executor=executor) for v in views(terms, modulus, name, exponential, spare)]
+        for form in limits.forms(name, max(view.length for view in candidates), modulus):
+            for view in candidates:
+                equation, ruled_out = fit_view(view, form)
+                excluded += [ruled_out] if ruled_out else []
+                if equation and modulus and name == "algebraic":
+                    equation = _best_explanation(equation, form, candidates, limits)
+                if equation and _within(equation, limits):
+                    if name in ("recurrence", "ode"):
+                        equation = _least_order(equation, limits)
+                    return replace(equation, excluded=tuple(maximal(excluded)))
+    return NoEquation(len(terms), modulus, tuple(maximal(excluded)))
+
+
 def _modulo_power(
     terms: Terms, modulus: int, p: int, bounds: Bounds, spare: int | None, executor: Executor | None
 ) -> Equation | NoEquation:
@@ -161,20 +188,8 @@ def guess(
     if exponential and kind and "recurrence" in kind:
         raise ValueError("a recurrence is about the terms, not about a generating function")
     kinds = [kind] if kind else [k for k in KINDS if not (exponential and "recurrence" in k)]
-    excluded: list[Form] = []
-    for name, limits in _schedule(kinds, bounds, len(terms), modulus):
-        candidates = [replace(v, executor=executor) for v in views(terms, modulus, name, exponential, spare)]
-        for form in limits.forms(name, max(view.length for view in candidates), modulus):
-            for view in candidates:
-                equation, ruled_out = fit_view(view, form)
-                excluded += [ruled_out] if ruled_out else []
-                if equation and modulus and name == "algebraic":
-                    equation = _best_explanation(equation, form, candidates, limits)
-                if equation and _within(equation, limits):
-                    if name in ("recurrence", "ode"):
-                        equation = _least_order(equation, limits)
-                    return replace(equation, excluded=tuple(maximal(excluded)))
-    return NoEquation(len(terms), modulus, tuple(maximal(excluded)))
+    search = partial(_search, terms, kinds, bounds, exponential, modulus, spare, executor)
+    return remembered(search, terms, (kinds, bounds, exponential, modulus, spare))
 
 
 def fit(

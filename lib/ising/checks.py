@@ -39,9 +39,9 @@ def moments(dos: DensityOfStates, count: int) -> list[fmpz]:
     """
     count = as_integer(count, "the number of moments", minimum=0)
     _require_moments(whole(dos).sites, count)
-    sums = [fmpz(0)] * count
+    sums, counts = [fmpz(0)] * count, dos.counts
     for k in range(dos.sites + 1):
-        energy, here, opposite = 2 * (dos.sites - k), dos[k], dos[-1 - k] if k < dos.sites else 0
+        energy, here, opposite = 2 * (dos.sites - k), counts[k], counts[-1 - k] if k < dos.sites else 0
         for parity, term in enumerate([here + opposite, (here - opposite) * energy]):
             for j in range(parity, count if term else 0, 2):
                 sums[j] += term

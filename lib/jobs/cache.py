@@ -12,16 +12,18 @@ import re
 import shutil
 import time
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import platformdirs
 from flint import fmpz
 
 from lib.jobs.files import atomic_write
 from lib.jobs.options import option, switch
+
+T = TypeVar("T")
 
 FORMAT = 1
 WORTH_CACHING = 0.1  # seconds of work
@@ -137,15 +139,22 @@ class Store:
             reason = os.strerror(error.errno or errno.EIO)
             self._stop_writing(f"the cache in {self.folder.parent} cannot be written ({reason})")
 
-    def integers(self, name: str, compute: Callable[[], Iterable[int | fmpz]]) -> list[int]:
-        """A record of integers, or else `compute()`. With no estimate, it is kept if it took long enough."""
+    def remember(
+        self, name: str, compute: Callable[[], T], pack: Callable[[T], bytes], unpack: Callable[[bytes], T]
+    ) -> T:
+        """What a record holds, or else `compute()`. With no estimate, that is kept if it took long enough."""
         if (payload := self.read(name)) is not None:
-            return [int(x) for x in unpack_integers(payload)]
+            return unpack(payload)
         start = time.perf_counter()
-        integers = [int(x) for x in compute()]
+        result = compute()
         if self.writable and (self.seconds is not None or time.perf_counter() - start >= WORTH_CACHING):
-            self.write(name, pack_integers(integers))
-        return integers
+            self.write(name, pack(result))
+        return result
+
+    def integers(self, name: str, compute: Callable[[], Sequence[int | fmpz]]) -> list[int]:
+        """The same for a list of integers."""
+        found: Sequence[int | fmpz] = self.remember(name, compute, pack_integers, unpack_integers)
+        return [int(x) for x in found]
 
     def discard(self, prefix: str = "") -> None:
         """Delete the records whose names begin with `prefix`, and what killed runs left of them."""

@@ -203,6 +203,28 @@ def test_a_series_given_as_a_function(cache, monkeypatch):
     assert jobs.cache_entries()
 
 
+@pytest.mark.parametrize(
+    "terms, options",
+    [
+        (CATALAN[:30], {}),
+        (guessing.Terms(CATALAN[1:30], first=1), {"kind": "algebraic"}),
+        (CATALAN[:90], {"modulus": 3}),
+        (BELL, {}),
+        ([Fraction(10**30 + 1, 3) ** n for n in range(20)], {}),
+        ([n**n for n in range(30)], {}),
+    ],
+)
+def test_a_cached_outcome_is_the_computed_one(cache, monkeypatch, terms, options):
+    monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
+    first = guess(terms, **options)
+    monkeypatch.setattr("lib.guessing.search.fit_view", None)
+    again = guess(terms, **options)
+    assert vars(again) == vars(first) and again.as_dict() == first.as_dict()
+    for other, more in [([*terms[:-1], terms[-1] + 1], {}), (guessing.Terms(terms, 2), {}), (terms, {"spare": 3})]:
+        with pytest.raises(TypeError, match="not callable"):  # another question is searched afresh
+            guess(other, **options, **more)
+
+
 def test_presentation():
     equation, x, f = guess(CATALAN[:30], "algebraic"), sp.Symbol("x"), sp.Function("F")
     assert sp.simplify(equation.as_sympy().subs(f(x), (1 - sp.sqrt(1 - 4 * x)) / (2 * x))) == 0
