@@ -220,7 +220,11 @@ def test_a_cached_outcome_is_the_computed_one(cache, monkeypatch, terms, options
     monkeypatch.setattr("lib.guessing.search.fit_view", None)
     again = guess(terms, **options)
     assert vars(again) == vars(first) and again.as_dict() == first.as_dict()
-    for other, more in [([*terms[:-1], terms[-1] + 1], {}), (guessing.Terms(terms, 2), {}), (terms, {"spare": 3})]:
+    for other, more in [
+        ([*terms[:-1], terms[-1] + 1], {}),
+        (guessing.Terms(terms, 2), {}),
+        (terms, {"spare": 3}),
+    ]:
         with pytest.raises(TypeError, match="not callable"):  # another question is searched afresh
             guess(other, **options, **more)
 
