@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
+from nbconvert.filters import Highlight2HTML
 from pygments.formatters import HtmlFormatter
 
 from lib.jobs.files import atomic_write
@@ -43,8 +44,17 @@ def _page(title: str, body: str, summary: str = "") -> str:
 
 def render(notebook: Any, name: str) -> str:
     """An executed notebook's page. Its first heading is the title and its first paragraph the summary."""
-    html, _ = HTMLExporter(template_name="basic", exclude_anchor_links=True).from_notebook_node(notebook)
-    soup = BeautifulSoup(html, "html.parser")
+    highlight, listings = Highlight2HTML(pygments_lexer="ipython3"), []
+
+    def set_aside(source: str, language: str | None = None, metadata: Any = None) -> str:
+        """Highlighted code is most of a page's markup, and slow to parse, so it goes in last."""
+        listings.append(highlight(source, language, metadata))
+        return f'<div class="listing-{len(listings) - 1}"></div>'
+
+    exporter = HTMLExporter(
+        template_name="basic", exclude_anchor_links=True, filters={"highlight_code": set_aside}
+    )
+    soup = BeautifulSoup(exporter.from_notebook_node(notebook)[0], "html.parser")
     for element in soup.select("script, .prompt"):
         element.decompose()
     for image in soup.select(".output_png img"):
@@ -60,9 +70,10 @@ def render(notebook: Any, name: str) -> str:
         anchors.add(anchor)
         contents.append(f'<a class="{heading.name}" href="#{quote(anchor)}">{escape(heading.get_text())}</a>')
     title, summary = (soup.select_one(f".text_cell_render {tag}") for tag in ("h1", "p"))
+    body = re.sub(r'<div class="listing-(\d+)"></div>', lambda found: listings[int(found[1])], str(soup))
     return _page(
         title.get_text() if title else name,
-        f'<nav aria-label="Contents">{"".join(contents)}</nav><main>{soup}</main>',
+        f'<nav aria-label="Contents">{"".join(contents)}</nav><main>{body}</main>',
         " ".join(summary.get_text().split()) if summary else "",
     )
 

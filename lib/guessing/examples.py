@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import accumulate
 from math import isqrt
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -48,11 +50,7 @@ def hypergeometric(
     term: Any = fmpq(1)
     if modulus and all(ratio.q.gcd(modulus) == 1 for ratio in ratios):
         term = nmod(1, modulus)
-    found = list(as_terms([term], modulus))
-    for ratio in ratios:
-        term *= ratio
-        found += as_terms([term], modulus)
-    return found[:length]
+    return list(as_terms(accumulate(ratios, mul, initial=term), modulus))[:length]
 
 
 def _baby_giant(outer: Terms, inner: Terms, p: int) -> list[int]:

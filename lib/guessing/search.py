@@ -184,7 +184,8 @@ def guess(
             )
         kind = "algebraic"
     if modulus and p and p != modulus:
-        return _modulo_power(terms, modulus, p, bounds, spare, executor)
+        lift = partial(_modulo_power, terms, modulus, p, bounds, spare, executor)
+        return remembered(lift, terms, (bounds, modulus, spare))
     if exponential and kind and "recurrence" in kind:
         raise ValueError("a recurrence is about the terms, not about a generating function")
     kinds = [kind] if kind else [k for k in KINDS if not (exponential and "recurrence" in k)]

@@ -50,33 +50,37 @@ def as_modulus(modulus: Any) -> int | None:
     return value
 
 
-def reduced(values: Iterable[Any], modulus: int) -> NDArray[np.int64]:
-    """Residues of integers and fractions. A denominator that has no inverse is an UnluckyPrime."""
+def _residue(fraction: fmpq, modulus: int) -> int:
     try:
-        found = [
-            int(a.p % modulus) * pow(int(a.q % modulus), -1, modulus) % modulus
-            if isinstance(a, fmpq)
-            else int(a % modulus)
-            for a in values
-        ]
+        return int(fraction.p % modulus) * pow(int(fraction.q % modulus), -1, modulus) % modulus
     except ValueError:
         raise UnluckyPrime from None
+
+
+def reduced(values: Iterable[Any], modulus: int) -> NDArray[np.int64]:
+    """Residues of integers and fractions. A denominator that has no inverse is an UnluckyPrime."""
+    found = [_residue(a, modulus) if isinstance(a, fmpq) else int(a % modulus) for a in values]
     return np.array(found, np.int64)
 
 
+def _as_term(value: Any, n: int, modulus: int | None) -> Any:
+    if type(value) in (int, fmpz):
+        return value if modulus else fmpz(value)
+    if isinstance(value, nmod) and value.modulus() != modulus:
+        raise ValueError(f"term {n} is a residue, which needs modulus={value.modulus()}")
+    return plain(value if isinstance(value, nmod | fmpq) else as_rational(value, f"term {n}"))
+
+
 def as_terms(terms: Any, modulus: int | None = None) -> Terms:
-    """The caller's numbers as FLINT's integers and fractions, or as residues."""
+    """The caller's numbers as FLINT's integers and fractions, or as residues, reduced one at a time."""
     if isinstance(terms, fmpz_poly | fmpq_poly | nmod_poly):
         terms = terms.coeffs()
     if isinstance(terms, str | bytes | Mapping | Set) or not isinstance(terms, Iterable):
         raise TypeError(f"the terms must be a list of numbers, not {type(terms).__name__}")
-    found = Terms(first=terms.first if isinstance(terms, Terms) else 0)
-    for n, a in enumerate(terms, found.first):
-        if isinstance(a, nmod) and a.modulus() != modulus:
-            raise ValueError(f"term {n} is a residue, which needs modulus={a.modulus()}")
-        found.append(plain(a if isinstance(a, nmod) else as_rational(a, f"term {n}")))
+    first = terms.first if isinstance(terms, Terms) else 0
+    values = (_as_term(a, n, modulus) for n, a in enumerate(terms, first))
     try:
-        return Terms(reduced(found, modulus).tolist(), found.first) if modulus else found
+        return Terms(reduced(values, modulus).tolist() if modulus else values, first)
     except UnluckyPrime:
         raise ValueError(f"a term has a denominator with no inverse modulo {modulus}") from None
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flint import acb, arb, arb_series, fmpq
+from flint import acb, arb, arb_series, ctx, fmpq
 
 from lib.exact import as_ball, series_precision, to_digits
 from lib.exact.arguments import as_sides
@@ -31,20 +31,21 @@ def _kaufman_series(m: int, n: int, coupling: arb) -> arb_series:
     up, down = arb_series([coupling, 1]).exp(), arb_series([-coupling, -1]).exp()
     cosh, sinh = (up + down) / 2, (up - down) / 2
     s = 2 * sinh * cosh
-    s_power, total = _power(s, m), arb_series([0])
+    square, s_power, total = s * s, _power(s, m), arb_series([0])
+    middle, half = 1 + square, arb(m) / 2
     for parity in (0, 1):
-        plus = minus = arb_series([1])
+        plus = minus = paired_plus = paired_minus = arb_series([1])
         for r in range(parity, n + 1, 2):
             if r in (0, n):  # the angles 0 and π have no partner
                 x, y = (up * sinh, down * cosh) if r == 0 else (up * cosh, down * sinh)
                 first, second = (arb(2).sqrt() ** m * _power(root, m) for root in (x, y))
+                plus, minus = plus * (first + second), minus * (first - second)
             else:  # the eigenvalues s·exp(±γ_r), for the angles ±rπ/n together
-                mean = 1 + s * s - s * arb.cos_pi_fmpq(fmpq(r, n))
-                larger = mean + ((mean - s) * (mean + s)).sqrt()
-                power = (m * larger.log()).exp()
-                first, second = power + s_power * s_power / power, 2 * s_power
-            plus, minus = plus * (first + second), minus * (first - second)
-        total += plus + minus
+                mean = middle - s * arb.cos_pi_fmpq(fmpq(r, n))
+                first = ((mean + (mean * mean - square).sqrt()).log() * half).exp()
+                second = s_power / first
+                paired_plus, paired_minus = paired_plus * (first + second), paired_minus * (first - second)
+        total += plus * paired_plus * paired_plus + minus * paired_minus * paired_minus
     return total.log() / (m * n) + arb(2).log() * fmpq(m * n - 2, 2 * m * n)
 
 
@@ -76,7 +77,8 @@ def _onsager(coupling: arb) -> Thermodynamics:
         x = modulus * angle.sin()
         return ((1 + (x * x + comodulus * comodulus).sqrt(analytic=analytic)) / 2).log(analytic=analytic)
 
-    f = (2 * cosh).log() + acb.integral(integrand, 0, pi / 2).real / pi
+    tolerance = arb((1, 52 - ctx.prec))  # most of the guard bits are not needed here
+    f = (2 * cosh).log() + acb.integral(integrand, 0, pi / 2, rel_tol=tolerance, abs_tol=tolerance).real / pi
     if comodulus.contains(0):  # critical: k'·K1 → 0, as K1 < ln(4/k') + 1, while C diverges
         size = comodulus.abs_upper()
         u, c = (1 + arb(0, size * ((4 / size).log() + 1))) / tanh, arb("inf")

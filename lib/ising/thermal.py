@@ -84,8 +84,9 @@ def _near_maximum(dos: DensityOfStates) -> float:
 
     def heat(coupling: float) -> float:
         exponents = ln_g - coupling * energies
-        weights = np.exp(np.maximum(exponents - exponents.max(), -200))
-        deviations = energies - np.average(energies, weights=weights)
+        likely = exponents > exponents.max() - 200
+        weights = np.exp(exponents[likely] - exponents.max())
+        deviations = energies[likely] - np.average(energies[likely], weights=weights)
         return float(coupling**2 * np.average(deviations**2, weights=weights))
 
     grid = np.linspace(0, 3, 61)

@@ -22,7 +22,7 @@ def test_a_report_is_self_contained(tmp_path):
         not page.select("script[src], link, img[src^=http]") and len(page.select("script")[-1].text) > 10**6
     )
     assert [link["href"] for link in page.select("a")] == ["index.html", "#Part", "#Part-2", "next.html"]
-    assert page.select_one("#Part-2")
+    assert page.select_one("#Part-2") and page.select_one(".input .highlight").text == "print(6 * 7)\n"
     index = BeautifulSoup((tmp_path / "index.html").read_text(), "html.parser")
     assert [link["href"] for link in index.select("a")] == ["first.html", "second.html"]
 

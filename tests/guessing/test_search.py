@@ -209,6 +209,7 @@ def test_a_series_given_as_a_function(cache, monkeypatch):
         (CATALAN[:30], {}),
         (guessing.Terms(CATALAN[1:30], first=1), {"kind": "algebraic"}),
         (CATALAN[:90], {"modulus": 3}),
+        (CATALAN[:90], {"modulus": 4}),
         (BELL, {}),
         ([Fraction(10**30 + 1, 3) ** n for n in range(20)], {}),
         ([n**n for n in range(30)], {}),
@@ -218,6 +219,7 @@ def test_a_cached_outcome_is_the_computed_one(cache, monkeypatch, terms, options
     monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
     first = guess(terms, **options)
     monkeypatch.setattr("lib.guessing.search.fit_view", None)
+    monkeypatch.setattr("lib.guessing.search.lift_equation", None)
     again = guess(terms, **options)
     assert vars(again) == vars(first) and again.as_dict() == first.as_dict()
     for other, more in [

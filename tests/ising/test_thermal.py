@@ -81,3 +81,12 @@ def test_entropy_against_floating_differences(order):
     np.testing.assert_allclose(nu, np.linspace(-1 + order / 30, 1 - order / 30, 31 - order), atol=1e-14)
     window = ising.entropy_curve(ising.density_of_states(5, 6, energies=(-30, 10)), order)
     assert window.at(0.1) == pytest.approx(np.interp(0.1, nu, values))
+
+
+def test_high_derivatives_of_the_entropy_against_balls():
+    dos = ising.density_of_states(40, 40)
+    for order in (2, 30, 7):  # the second needs longer logarithms than the first left behind
+        with ctx.workprec(1000):
+            balls = np.diff(np.array([arb(g).log() for g in dos[::-2]]), order) * 800**order / 1600
+        expected = [float(ball) if ball.is_finite() else np.nan for ball in balls]
+        np.testing.assert_allclose(ising.entropy_curve(dos, order).values, expected, rtol=1e-14, atol=1e-25)
