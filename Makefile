@@ -29,7 +29,7 @@ unit: install
 
 # conftest.py gives each pytest run an empty cache of its own.
 nbval: install
-	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-cell-timeout 1200 \
+	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-cell-timeout 1200 --numprocesses 2 --dist loadfile \
 		$(if $(NAMES),$(NAMES:%=notebooks/%*.ipynb),notebooks/*.ipynb)
 
 # Install the wheel in a clean environment, and run one short notebook from outside the checkout.

@@ -5,6 +5,7 @@ python benchmarks/cluster_scaling.py
 
 import os
 import random
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
@@ -34,6 +35,11 @@ CASES: dict[str, tuple[Callable[[int, Executor], Any], int, int]] = {  # a size 
 }
 
 
+def on_the_clock(call: Callable[[int, Executor], Any], size: int, executor: Executor) -> Timed:
+    start = time.perf_counter()
+    return Timed(timed(call, size, executor).result, time.perf_counter() - start)
+
+
 def on_cluster(workers: int) -> list[Timed]:
     """Each case, with no cache, once the workers have loaded its kernels."""
     with (
@@ -42,7 +48,7 @@ def on_cluster(workers: int) -> list[Timed]:
         ) as cluster,
         Client(cluster) as client,
     ):
-        return [[timed(call, n, client) for n in sizes][-1] for call, *sizes in CASES.values()]
+        return [[on_the_clock(call, n, client) for n in sizes][-1] for call, *sizes in CASES.values()]
 
 
 if __name__ == "__main__":

@@ -4,27 +4,23 @@ python benchmarks/notebooks.py
 """
 
 import tempfile
-import time
-from itertools import pairwise
-from pathlib import Path
 
 from _measure import in_fresh_process
 
 from lib.display import Table
 
-REPORT = "import sys, lib.cli; sys.argv[1:] = ['report', '--out', {!r}]; lib.cli.main()"
-
-
-def report(folder: str) -> tuple[dict[str, float], float]:
-    """The seconds until each page was written and in all, and the peak memory in GB."""
-    start, cost = time.time(), in_fresh_process(REPORT.format(folder), cache=folder, interval=0.5)
-    pages = sorted(Path(folder).glob("0*.html"))
-    steps = (b - a for a, b in pairwise([start, *(page.stat().st_mtime for page in pages)]))
-    return dict(zip((page.stem for page in pages), steps, strict=True)) | {"all": cost.wall}, cost.memory
-
+REPORT = """
+import os, sys, lib.cli
+os.environ.update({})
+sys.argv[1:] = ["report", "--out", {!r}]
+lib.cli.main()
+"""
+RUNS = {"empty cache": {}, "full cache": {}, "full cache, one at a time": {"EXACT_LATTICE_WORKERS": "1"}}
 
 if __name__ == "__main__":
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        (empty, peak), (full, _) = report(folder), report(folder)
-    rows = [(name, empty[name], full[name]) for name in empty]
-    print(Table(["", "empty cache, s", "full, s"], rows, formats=".0f", caption=f"The peak is {peak:.1f} GB"))
+        for name, settings in RUNS.items():
+            cost = in_fresh_process(REPORT.format(settings, folder), cache=folder, interval=0.5)
+            rows.append((name, cost.wall, cost.memory))
+    print(Table(["", "wall s", "peak GB"], rows, formats=["", ".0f", ".1f"]))

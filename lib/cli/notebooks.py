@@ -3,6 +3,7 @@
 import os
 import sys
 import sysconfig
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -50,8 +51,9 @@ def report(
 
     paths = notebooks.find_notebooks(names or ())
     out.mkdir(parents=True, exist_ok=True)
-    for path in paths:
-        notebook = notebooks.execute(path)
-        if store:
-            notebooks.store(notebook, path)
-        print(write_report(notebook, path.stem, out), flush=True)
+    at_once = 1 if store else notebooks.how_many_at_once(paths)  # stored timings come from a quiet machine
+    with closing(notebooks.execute_all(paths, at_once)) as executed:
+        for path, notebook in zip(paths, executed, strict=True):
+            if store:
+                notebooks.store(notebook, path)
+            print(write_report(notebook, path.stem, out), flush=True)

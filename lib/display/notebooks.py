@@ -1,12 +1,20 @@
 """Finding, copying and executing the suite's notebooks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from lib.jobs.budget import memory_budget
 from lib.jobs.files import atomic_write
+from lib.jobs.options import worker_limit
 from lib.jobs.progress import progress_bar
+
+MEMORY_FOR_TWO = 6e9  # bytes in which any two of the suite's notebooks run side by side
 
 
 def notebook_folder() -> Path:
@@ -38,7 +46,7 @@ def copy_notebooks(folder: Path) -> None:
                 file.write(path.read_bytes())
 
 
-def execute(path: Path) -> Any:
+def execute(path: Path, started: Callable[[psutil.Process], None] = lambda kernel: None) -> Any:
     """The notebook with fresh outputs, run in its own folder by this interpreter."""
     import nbformat
     from jupyter_client.kernelspec import KernelSpecManager
@@ -60,9 +68,11 @@ def execute(path: Path) -> Any:
         shutdown_kernel="immediate",
         extra_arguments=["--log-level=ERROR"],
     )
-    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    manager: Any = client.create_kernel_manager()
+    manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
     # Cell by cell, because client.execute() takes over Ctrl-C and answers it with a traceback.
     with progress_bar(path.stem, len(notebook.cells), "cell") as bar, client.setup_kernel():
+        started(psutil.Process(manager.provisioner.pid))
         for index, cell in enumerate(notebook.cells):
             number = client.code_cells_executed + 1
             try:
@@ -76,6 +86,31 @@ def execute(path: Path) -> Any:
                 ) from None
             bar.update()
     return notebook
+
+
+def how_many_at_once(paths: Sequence[Path]) -> int:
+    """Two of the suite's notebooks, if the settings allow. A user's own may need each other's files."""
+    independent = all(path.parent == notebook_folder() for path in paths)
+    return 2 if independent and worker_limit() > 1 and memory_budget() >= MEMORY_FOR_TWO else 1
+
+
+def execute_all(paths: Sequence[Path], at_once: int) -> Generator[Any, None, None]:
+    """The executed notebooks in order. Whatever ends the loop early kills the kernels still at work."""
+    if at_once == 1:
+        yield from map(execute, paths)
+        return
+    kernels: list[psutil.Process] = []
+    pool = ThreadPoolExecutor(at_once)
+    runs = [pool.submit(execute, path, kernels.append) for path in paths]
+    try:
+        yield from (run.result() for run in runs)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        while unfinished := [run for run in runs if not run.done()]:
+            for kernel in kernels:
+                with suppress(psutil.NoSuchProcess):
+                    kernel.kill()
+            wait(unfinished, timeout=0.1)
 
 
 def store(notebook: Any, path: Path) -> None:

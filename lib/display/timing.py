@@ -8,7 +8,7 @@ from lib import jobs
 
 
 class Timed(NamedTuple):
-    """What a call returned, and the seconds on the clock until it did."""
+    """What a call returned, and the processor seconds that it took, which other programs hardly change."""
 
     result: Any
     seconds: float
@@ -20,7 +20,7 @@ def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> Time
     >>> timed(pow, 2, 10).result
     1024
     """
-    start = time.perf_counter()
+    start = time.process_time()
     with jobs.settings(cache=False, workers=1):
         result = function(*arguments, **options)
-    return Timed(result, time.perf_counter() - start)
+    return Timed(result, time.process_time() - start)

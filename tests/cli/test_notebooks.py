@@ -47,18 +47,24 @@ def test_the_version(command):
     assert command("--version") == f"exact-lattice {metadata.version('exact-lattice')}\n"
 
 
-def test_ctrl_c_stops_a_report_quietly_with_its_kernel(tmp_path):
-    cell = new_code_cell("import time; open('started', 'w').close(); time.sleep(600)")
-    nbformat.write(new_notebook(cells=[cell]), tmp_path / "slow.ipynb")
+@pytest.mark.parametrize("at_once", [1, 2])
+def test_ctrl_c_stops_a_report_quietly_with_its_kernels(tmp_path, at_once):
+    cell = new_code_cell("import os, time; open(f'{os.getpid()}.started', 'w').close(); time.sleep(600)")
+    names = ["a.ipynb", "b.ipynb", "c.ipynb"]
+    for name in names:
+        nbformat.write(new_notebook(cells=[cell]), tmp_path / name)
+    program = f"import lib.cli, lib.display.notebooks as n; n.how_many_at_once = lambda _: {at_once}"
     report = psutil.Popen(
-        [sys.executable, "-m", "lib.cli", "report", "slow.ipynb"],
+        [sys.executable, "-c", f"{program}; lib.cli.main()", "report", *names],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    while not (tmp_path / "started").exists():
+    while len(list(tmp_path.glob("*.started"))) < at_once:
         assert report.poll() is None
         time.sleep(0.05)
-    [kernel] = report.children()
+    kernels = report.children()
     report.send_signal(signal.SIGINT)
-    assert report.communicate(timeout=120)[1] == b"" and report.returncode == 130 and not kernel.is_running()
+    assert report.communicate(timeout=120)[1] == b"" and report.returncode == 130
+    assert len(list(tmp_path.glob("*.started"))) == len(kernels) == at_once
+    assert not any(kernel.is_running() for kernel in kernels)
