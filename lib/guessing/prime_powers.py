@@ -25,16 +25,18 @@ def primitive_relation(rows: Integers, p: int, modulus: int) -> list[int] | None
     As in Smith's form, pivots are taken in order of their valuation, so a pivot divides all that it clears.
     """
     count, length = rows.shape
-    table = np.hstack([rows, np.eye(count, dtype=np.int64)]).astype(np.int64 if modulus < 2**31 else object)
+    words = np.int32 if modulus < 2**15 else np.int64 if modulus < 2**31 else object
+    table = np.hstack([rows, np.eye(count, dtype=np.int64)]).astype(words)
     waiting, level = list(range(count)), 1
     while level < modulus:
         for i in list(waiting):
             if len(units := np.flatnonzero(table[i, :length] // level % p)):
                 waiting.remove(i)
                 scale = pow(int(table[i, units[0]]) // level, -1, modulus)
-                others = [j for j in waiting if table[j, units[0]]]
+                others = np.array(waiting, int)[table[waiting, units[0]] != 0]
                 factors = table[others, units[0]] // level * scale % modulus
-                table[others] = (table[others] - np.outer(factors, table[i])) % modulus
+                cleared = table[others] - np.outer(factors, table[i])
+                table[others] = cleared - cleared // modulus * modulus  # numpy vectorises // but not %
         level *= p
     return table[waiting[0], length:].tolist() if waiting else None
 

@@ -192,6 +192,16 @@ def test_every_given_term_is_verified_exactly():
     assert not fit(terms, Form("algebraic", 2, 0, 1))
 
 
+@pytest.mark.parametrize("p, r", [(181, 2), (2, 15), (251, 2), (46337, 2), (2, 31), (3, 39)])
+def test_primitive_relations_where_the_words_change_size(p, r):
+    rng, modulus = random.Random(p), p**r
+    rows = np.array([[rng.randrange(modulus) for _ in range(40)] for _ in range(8)], object)
+    assert primitive_relation(rows.astype(np.int64), p, modulus) is None
+    rows[3] = (rows[0] * rng.randrange(modulus) - rows[7]) % modulus
+    found = np.array(primitive_relation(rows.astype(np.int64), p, modulus), object)
+    assert (found % p).any() and not (found @ rows % modulus).any()
+
+
 def test_a_series_given_as_a_function(cache, monkeypatch):
     monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
 
