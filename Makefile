@@ -24,7 +24,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Many tests start a fresh interpreter, which should not have to compile lib again.
 unit: install
+	$(BIN)/python -m compileall -q lib
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 # conftest.py gives each pytest run an empty cache of its own.

@@ -19,13 +19,13 @@ def by_transfer_matrix(m, n):
     z, rows = fmpz_poly([0, 1]), range(2**m)
     within = [(a ^ (a >> 1 | (a & 1) << (m - 1))).bit_count() for a in rows]
     total = fmpz_poly()
-    for start in rows:
+    for start in rows[::2]:  # flipping every spin gives the other half
         vector = [fmpz_poly([int(a == start)]) for a in rows]
         for _ in range(n):
             for bit in range(m):
                 vector = [vector[a] + z * vector[a ^ 1 << bit] for a in rows]
             vector = [f.left_shift(k) for f, k in zip(vector, within, strict=True)]
-        total += vector[start]
+        total += 2 * vector[start]
     return total
 
 

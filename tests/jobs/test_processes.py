@@ -93,11 +93,13 @@ def test_an_interrupted_kernel_leaves_no_workers_and_resumes(cache, tmp_path, mo
     first, second = (SCRIPT.replace("sys.argv[1]", repr(str(tmp_path / log))) for log in ("first", "second"))
     kernel, client = start_new_kernel()
     try:
-        client.execute(first)
+        request = client.execute(first)
         wait_until(lambda: len(list(cache.glob("*/primes-*"))) >= 6)
         team = workers_in(tmp_path / "first")
         kernel.interrupt_kernel()
-        assert client.get_shell_msg(timeout=120)["content"]["ename"] == "KeyboardInterrupt"
+        while (reply := client.get_shell_msg(timeout=120))["parent_header"]["msg_id"] != request:
+            assert reply["msg_type"] == "kernel_info_reply"  # a kernel that starts slowly is greeted twice
+        assert reply["content"]["ename"] == "KeyboardInterrupt"
         assert kernel.is_alive() and all(map(gone, team))
 
         saved, shown = len(list(cache.glob("*/primes-*"))), []
