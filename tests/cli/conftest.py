@@ -1,18 +1,29 @@
-import subprocess
+import io
 import sys
+import warnings
 
 import pytest
 
+from lib.cli import main
+
 
 @pytest.fixture
-def command(cache, tmp_path):
-    """Run `exact-lattice` in a scratch folder; returns standard output, or with `fails` the error message."""
+def command(cache, tmp_path, monkeypatch, capfd):
+    """Run `exact-lattice` in a scratch folder; returns standard output, or with `fails` the error message.
+
+    It runs in this process, which saves seconds of imports. The tests in tests/jobs start real ones.
+    """
+    monkeypatch.chdir(tmp_path)
 
     def run(*arguments, fails=False, stdin=""):
-        words = [sys.executable, "-m", "lib.cli", *map(str, arguments)]
-        done = subprocess.run(words, input=stdin, capture_output=True, text=True, cwd=tmp_path, timeout=600)
-        assert bool(done.returncode) == fails and "Traceback" not in done.stderr, done.stderr
-        assert not (done.stdout if fails else done.stderr)
-        return done.stderr if fails else done.stdout
+        monkeypatch.setattr(sys, "argv", ["exact-lattice", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as ending:
+            main()
+        (out, err), status = capfd.readouterr(), ending.value.code
+        err += f"{status}\n" if isinstance(status, str) else ""
+        assert bool(status) == fails, err
+        assert not (out if fails else err)
+        return err if fails else out
 
     return run
