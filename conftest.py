@@ -1,5 +1,6 @@
 """Every test run starts from an empty cache, and hypothesis is seeded."""
 
+import gc
 import os
 import tempfile
 
@@ -15,6 +16,12 @@ def pytest_configure(config):
     config.add_cleanup(folder.cleanup)
     config.usual_environment = dict(os.environ)
     os.environ["EXACT_LATTICE_CACHE"] = folder.name
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking through every imported library again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture
