@@ -26,22 +26,19 @@ class Curve(NamedTuple):
         return float(np.interp(float(nu), self.nu, self.values))
 
 
-def _logarithms(dos: DensityOfStates, levels: range, bits: int) -> tuple[int, NDArray[np.object_]]:
-    """b ≥ bits, and 2^b ln dos[k] within 2 as integers, 0 at an empty level. Kept while the table lives."""
+def _logarithms(dos: DensityOfStates, levels: range, bits: int) -> NDArray[np.object_]:
+    """Balls around ln dos[k], of at least so many bits. They are kept while the table lives."""
     if _kept.get(dos, (0,))[0] < bits:
-        bits, start = max(bits, 224), dos.levels.start
-        with ctx.workprec(bits + dos.sites.bit_length() + 8):
-            unit = arb((1, bits))
-            scaled = [(arb(dos.counts[k - start] or 1).log() * unit).mid().floor() for k in levels]
-        _kept[dos] = bits, np.array([int(x.fmpz()) for x in scaled], np.object_)
-    return _kept[dos]
+        with ctx.workprec(max(bits, 224)):  # enough for the first few derivatives of any table
+            _kept[dos] = ctx.prec, np.array([arb(dos.counts[k - dos.levels.start]).log() for k in levels])
+    return _kept[dos][1]
 
 
 def entropy_curve(dos: DensityOfStates, derivative: int = 0) -> Curve:
     """S(ν) = ln g/mn against ν = −E/2mn, or a derivative of it; the coupling is K(ν) = −S'(ν)/2.
 
     Derivatives are repeated differences, each placed midway between its two energies. They cancel many
-    digits, so they are taken between long integers, and rounded to floats only at the end.
+    digits, so they are taken in ball arithmetic, and rounded to floats only at the end.
 
     >>> from lib.ising import density_of_states
     >>> round(entropy_curve(density_of_states(16, 16), 1).at(0.5**0.5), 6)
@@ -53,11 +50,8 @@ def entropy_curve(dos: DensityOfStates, derivative: int = 0) -> Curve:
         raise ValueError(
             f"a derivative of order {order} needs {order + 1} levels, and there are {len(levels)}"
         )
-    bits, logarithms = _logarithms(dos, levels, 96 + (order + 2) * dos.sites.bit_length())
-    empty = np.array([not dos.counts[k - dos.levels.start] for k in levels])
-    spoilt = np.convolve(empty, np.ones(order + 1), "valid") > 0
-    with ctx.workprec(80):
-        scale = arb((dos.sites**order, -bits - order)) / dos.sites
-        values = np.array([float(scale * x) for x in np.diff(logarithms, order)])
-    nu = (dos.sites - np.array(levels[: len(values)]) + order) / dos.sites
-    return Curve(nu, np.where(spoilt, np.nan, values))
+    with ctx.workprec(96 + (order + 2) * dos.sites.bit_length()):
+        values = np.diff(_logarithms(dos, levels, ctx.prec), order)
+        scale = (arb(dos.sites) / 2) ** order / dos.sites
+        floats = np.array([float(x * scale) if x.is_finite() else np.nan for x in values])
+    return Curve((dos.sites - np.array(levels[: len(floats)]) + order) / dos.sites, floats)
