@@ -4,11 +4,37 @@ from flint import nmod_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lib.exact import series_exp
+from lib.exact import PrimeFamily, series_exp
+from lib.exact.ntt.termwise import coefficient_of_product
 from lib.exact.transform import LANE_PRIMES, LaneRing
 
 PRIMES = LANE_PRIMES.first(4)
-LENGTHS = [1, 2, 3, 5, 8, 9, 33, 64, 65, 68, 69, 257, 1025, 2049, 5000, 16385]
+# Round the transforms' lengths 2^k, 3·2^k and 5·2^k, their overhang, and the rows that fit the cache.
+LENGTHS = [
+    1,
+    2,
+    3,
+    5,
+    8,
+    9,
+    33,
+    64,
+    65,
+    68,
+    69,
+    81,
+    97,
+    132,
+    133,
+    164,
+    165,
+    257,
+    1025,
+    2049,
+    3075,
+    5000,
+    16385,
+]
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +61,17 @@ def test_products(ring, m, n, length):
     ]
 
 
-@pytest.mark.parametrize("length", [16384, 32768])
+def test_every_short_length(ring):
+    """Each length takes its own mixture of transform, overhang and direct terms."""
+    a, b = rows(420, 1), rows(420, 2)
+    whole = [f * g for f, g in zip(in_flint(a), in_flint(b), strict=True)]
+    exponentials = [series_exp(-f.right_shift(1).integral(), len(a)) for f in in_flint(a)]
+    for length in range(1, len(a)):
+        assert in_flint(ring.multiply(a, b, length)) == [f.truncate(length) for f in whole]
+        assert in_flint(ring.from_power_sums(a[:length])) == [f.truncate(length) for f in exponentials]
+
+
+@pytest.mark.parametrize("length", [10240, 12288, 16384, 32768])
 def test_the_largest_residues_do_not_overflow(ring, length):
     a = np.tile([3.0 * p - 1 for p in PRIMES], (length, 1))
     a[1::3] = [2.5 * (p - 1) for p in PRIMES]
@@ -52,7 +88,43 @@ def test_shifts_and_power_sums(ring, length):
     assert in_flint(ring.from_power_sums(a)) == expected
 
 
+@given(st.integers(1, 700), st.data())
+def test_a_part_of_a_shift_is_a_slice(ring, length, data):
+    start = data.draw(st.integers(0, length - 1))
+    stop = data.draw(st.integers(start + 1, length))
+    a = rows(length, length)
+    part = ring.residues(ring.taylor_shift(a, 5, start, stop))
+    for residues, f in zip(part.tolist(), in_flint(a), strict=True):
+        shifted = f.compose(nmod_poly([5, 1], f.modulus()))
+        assert residues == [int(shifted[k]) for k in range(start, stop)]
+
+
+def test_sums_of_residues_that_all_have_one_sign(ring):
+    """Random signs cancel, and would hide a direct sum that is reduced too seldom."""
+    half = np.tile([(p - 1) // 2 for p in PRIMES], (1026, 1)).astype(float)
+    ones = np.ones_like(half)
+    total = np.empty((1, 4))
+    coefficient_of_product(total, half, ones, 1025, ring.moduli)
+    assert ring.residues(total).ravel().tolist() == [1026 * (p - 1) // 2 % p for p in PRIMES]
+
+
+def test_a_prime_with_few_roots_of_unity():
+    """p − 1 is 2^8 times an odd number, which is all that a ring of length 128 may ask for."""
+    p = next(p for p in PrimeFamily(30, 256) if p % 512 != 1)
+    small = LaneRing([p], 128)
+    coefficients = np.random.default_rng(0).integers(0, p, 128).tolist()
+    for length in (40, 48, 81, 128):
+        a = small.polynomial(coefficients[:length])
+        f = nmod_poly(coefficients[:length], p)
+        assert nmod_poly(small.residues(small.multiply(a, a, 128))[0].tolist(), p) == f.mul_low(f, 128)
+        exponential = series_exp(-f.right_shift(1).integral(), length)
+        assert nmod_poly(small.residues(small.from_power_sums(a))[0].tolist(), p) == exponential
+
+
 def test_bad_input():
+    for start, stop in [(-1, 2), (2, 2), (0, 5)]:
+        with pytest.raises(ValueError, match="some of the 4 coefficients"):
+            LaneRing(PRIMES, 4).taylor_shift(rows(4, 0), 1, start, stop)
     for primes in ([], PRIMES * 2, [2**31 - 1], [2**24 + 1], [2**61 - 1]):
         with pytest.raises(ValueError):
             LaneRing(primes, 100)

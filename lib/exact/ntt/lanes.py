@@ -6,7 +6,11 @@ and most have no such product for 64-bit integers.
 
 A residue is a whole number held in a float64, signed and not fully reduced. A sequence of residues is
 a C-contiguous array of shape (length, 4). Inside a kernel, `load` and `store` move one row, ``+`` and
-``-`` act lane by lane, and `mul` and `reduce` take the pair that `load_modulus` gives.
+``-`` act lane by lane, and `mul` and `reduce` take the modulus as `load_modulus` gives it.
+
+`load_pair` and `store_pair` move two neighbouring rows as one vector of eight lanes, and `doubled` repeats
+a row to match. The same operations act on such pairs. A processor with AVX-512 does each in one
+instruction. For any other the compiler cuts the vector up, so one kernel serves all, with the same result.
 
 A product of residues has 100 bits, of which a float64 keeps 53. The fused multiply-add, fma(a, b, c),
 rounds a·b + c only once, and so recovers the rest::
@@ -27,6 +31,7 @@ with no fused multiply-add gets the same results from software, far more slowly.
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,7 +41,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-from lib.exact.compiling import address, broadcast, kernel
+from lib.exact.compiling import address, broadcast, inline, kernel
 
 LANES = 4
 _CACHE_LINE = 64  # bytes
@@ -45,32 +50,37 @@ Rows: TypeAlias = NDArray[np.float64]
 Lanes: TypeAlias = Any
 Modulus: TypeAlias = tuple[Lanes, Lanes]
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-
 
 class _LanesType(types.Type):
-    """Numba's name for the type of four residues."""
+    """Numba's name for the type of `width` residues."""
 
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"Lanes{width}")
 
 
-_lanes = _LanesType()
+_row = _LanesType(LANES)
+_pair = _LanesType(2 * LANES)
+
+
+def _vector(lanes: _LanesType) -> Any:
+    """LLVM's name for the same type."""
+    return ir.VectorType(ir.DoubleType(), lanes.width)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     """Tells numba to hold that type in one LLVM vector."""
 
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, numba_type: _LanesType) -> None:
+        super().__init__(manager, numba_type, _vector(numba_type))
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
     """Let a Python operator act on two vectors in a kernel, as the LLVM instruction of this name."""
 
     def result_type(a: Any, b: Any) -> Any:
-        return _lanes if a == b == _lanes else None
+        return a if isinstance(a, _LanesType) and a == b else None
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return getattr(builder, instruction)(*args)
@@ -87,16 +97,17 @@ _define_operator(operator.isub, "fsub")
 
 def _llvm(builder: Any, name: str, *args: Any) -> Any:
     """A call of one of LLVM's own functions on vectors, such as "fma" or "rint"."""
-    function_type = ir.FunctionType(_VECTOR, [_VECTOR] * len(args))
-    function = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.{name}.v4f64")
+    vector = args[0].type
+    function_type = ir.FunctionType(vector, [vector] * len(args))
+    function = cgutils.get_or_insert_function(
+        builder.module, function_type, f"llvm.{name}.v{vector.count}f64"
+    )
     return builder.call(function, args)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, stride: int) -> Any:
-    """A pointer to the vector at the flat index stride·i, where `args` begins with the array and i."""
-    array, i = args[:2]
-    index = builder.mul(i, i.type(stride))
-    return address(context, builder, signature.args[0], array, index, of=_VECTOR)
+def _pick(builder: Any, x: Any, y: Any, *lanes: int) -> Any:
+    """The vector of these lanes of x and y, where the numbers of y's lanes follow those of x's."""
+    return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes))
 
 
 def _remainder(builder: Any, x: Any, modulus: Any) -> Any:
@@ -111,30 +122,46 @@ def _holds_rows(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
 
 
-def _accessors(stride: int) -> tuple[Any, Any]:
-    """load(a, i) and store(a, i, x) for the four numbers from the flat index stride·i on.
+def _accessors(lanes: _LanesType, stride: int) -> tuple[Any, Any]:
+    """load(a, i) and store(a, i, x) for the vector that begins at the flat index stride·i.
 
     The index is not checked, and a negative one does not count from the end.
     """
 
+    def pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array, i = args[:2]
+        index = builder.mul(i, i.type(stride))
+        return address(context, builder, signature.args[0], array, index, of=_vector(lanes))
+
     def load(typing: Any, a: Any, i: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(_address(context, builder, signature, args, stride), align=8)
+            return builder.load(pointer(context, builder, signature, args), align=8)
 
-        return (_lanes(a, types.intp), emit) if _holds_rows(a) else None
+        return (lanes(a, types.intp), emit) if _holds_rows(a) else None
 
     def store(typing: Any, a: Any, i: Any, x: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            builder.store(args[2], _address(context, builder, signature, args, stride), align=8)
+            builder.store(args[2], pointer(context, builder, signature, args), align=8)
             return context.get_dummy_value()
 
-        return (types.void(a, types.intp, _lanes), emit) if _holds_rows(a) else None
+        return (types.void(a, types.intp, lanes), emit) if _holds_rows(a) else None
 
     return intrinsic(load), intrinsic(store)
 
 
-load, store = _accessors(LANES)  # row i
-load_at, store_at = _accessors(1)  # a[i : i + 4] of a flat array
+load, store = _accessors(_row, LANES)  # row i
+load_at, store_at = _accessors(_row, 1)  # a[i : i + 4] of a flat array
+load_pair, store_pair = _accessors(_pair, LANES)  # rows i and i + 1
+
+
+@intrinsic
+def doubled(typing: Any, row: Any) -> Any:
+    """The pair of two copies of a row."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _pick(builder, args[0], args[0], 0, 1, 2, 3, 0, 1, 2, 3)
+
+    return _pair(_row), emit
 
 
 @intrinsic
@@ -142,10 +169,7 @@ def transpose(typing: Any, rows: Any) -> Any:
     """The columns of a 4 × 4 matrix, given as a tuple of its rows."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def pick(x: Any, y: Any, *lanes: int) -> Any:
-            """Four of the eight lanes of x and y, where those of y are numbered from 4."""
-            return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes))
-
+        pick = partial(_pick, builder)
         a, b, c, d = cgutils.unpack_tuple(builder, args[0])
         ab_even = pick(a, b, 0, 4, 2, 6)  # a0 b0 a2 b2
         cd_even = pick(c, d, 0, 4, 2, 6)
@@ -165,19 +189,19 @@ def transpose(typing: Any, rows: Any) -> Any:
 @intrinsic
 def splat(typing: Any, number: Any) -> Any:
     """The same whole number in every lane."""
-    return _lanes(types.float64), lambda context, builder, signature, args: broadcast(builder, args[0], LANES)
+    return _row(types.float64), lambda context, builder, signature, args: broadcast(builder, args[0], LANES)
 
 
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """ab + c in every lane, rounded once."""
-    return _lanes(a, b, c), lambda context, builder, signature, args: _llvm(builder, "fma", *args)
+    return a(a, b, c), lambda context, builder, signature, args: _llvm(builder, "fma", *args)
 
 
 @intrinsic
 def reduce(typing: Any, x: Any, modulus: Any) -> Any:
     """x − p·round(x/p), which lies within p/2 of zero, give or take a few units."""
-    return _lanes(x, modulus), lambda context, builder, signature, args: _remainder(builder, *args)
+    return x(x, modulus), lambda context, builder, signature, args: _remainder(builder, *args)
 
 
 @intrinsic
@@ -190,17 +214,24 @@ def mul(typing: Any, a: Any, b: Any, modulus: Any) -> Any:
         low = _llvm(builder, "fma", x, y, builder.fneg(high))
         return builder.fadd(_remainder(builder, high, pair), low)
 
-    return _lanes(a, b, modulus), emit
+    return a(a, b, modulus), emit
 
 
 @kernel
 def load_modulus(moduli: Rows) -> Modulus:
-    """The pair (p, 1/p) from an array holding those two rows."""
+    """The rows (p, 1/p), from an array that holds those two."""
     return load(moduli, 0), load(moduli, 1)
 
 
+@inline
+def doubled_modulus(modulus: Modulus) -> Modulus:
+    """The same modulus, for pairs of rows."""
+    p, reciprocal = modulus
+    return doubled(p), doubled(reciprocal)
+
+
 def empty(length: int) -> Rows:
-    """Room for `length` residues, aligned so that no row straddles two cache lines."""
+    """Room for `length` residues, aligned so that each cache line holds a whole pair of rows."""
     if length < 64:  # finding the address would cost more than it saves
         return np.empty((length, LANES))
     raw = np.empty(LANES * length + _CACHE_LINE // 8)

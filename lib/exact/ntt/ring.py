@@ -13,74 +13,26 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from lib.exact.balanced import balanced
-from lib.exact.compiling import kernel
-from lib.exact.ntt.lanes import LANES, Rows, empty, load, load_modulus, mul, reduce, splat, store
-from lib.exact.ntt.transforms import backward, fill_roots, forward
+from lib.exact.ntt import termwise
+from lib.exact.ntt.lanes import LANES, Rows, empty
+from lib.exact.ntt.transforms import backward, fill_roots, forward, multiply_transforms, transform_size
 from lib.exact.numbers import as_integer
 
 # Lengths just over a power of two are common: a polynomial of degree 2^k has 2^k + 1 coefficients.
-OVERHANG = 4  # so many coefficients past a power of two are found directly, not by a doubled transform
-SHORT = 64  # a product of up to so many coefficients takes the doubled transform, which is then cheap
+OVERHANG = 4  # so many coefficients past the end of a transform are found directly, not by a longer one
+SHORT = 64  # a product of up to so many coefficients takes the longer transform, which is then cheap
+DIRECT_TERMS = 128  # up to here the terms of an exponential are found fastest one by one
 
 
-@kernel
-def _pointwise(out: Rows, a: Rows, b: Rows, factor: Rows, moduli: Rows) -> None:
-    """out[i] = a[i]·b[i]·factor[0], within 1.25p, for a and b within 3p and a factor within p/2."""
-    modulus = load_modulus(moduli)
-    c = load(factor, 0)
-    for i in range(len(out)):
-        product = mul(load(a, i), load(b, i), modulus)
-        store(out, i, mul(product, c, modulus))
+def _covered(length: int) -> int:
+    """How many of a product's coefficients its transform must hold."""
+    return length - OVERHANG if length > SHORT else length
 
 
-@kernel
-def _scale(out: Rows, a: Rows, factor: Rows, moduli: Rows) -> None:
-    """out[i] = a[i]·factor[0], within p/2, for a within 8p and a factor within p/2."""
-    modulus = load_modulus(moduli)
-    c = load(factor, 0)
-    for i in range(len(out)):
-        store(out, i, reduce(mul(load(a, i), c, modulus), modulus))
-
-
-@kernel
-def _coefficient(out: Rows, a: Rows, b: Rows, k: int, moduli: Rows) -> None:
-    """out[0] = Σ a[i]·b[k − i], the coefficient of x^k in a·b, within p/2, for a and b within 3p."""
-    modulus = load_modulus(moduli)
-    total = splat(0)
-    for i in range(max(0, k - len(b) + 1), min(k + 1, len(a))):
-        total = reduce(total + mul(load(a, i), load(b, k - i), modulus), modulus)
-    store(out, 0, total)
-
-
-@kernel
-def _progression(out: Rows, first: Rows, ratio: Rows, start: int, step: int, moduli: Rows) -> None:
-    """out[0] = first[0] and out[i + 1] = out[i]·(ratio[0] + start + i·step), within p.
-
-    A ratio alone gives powers, and a start and a step alone give factorials.
-    """
-    modulus = load_modulus(moduli)
-    term = load(first, 0)
-    fixed = load(ratio, 0)
-    for i in range(len(out)):
-        store(out, i, term)
-        term = mul(term, fixed + splat(start + i * step), modulus)
-
-
-@kernel
 def _reversed(a: Rows) -> Rows:
     """Reverse the rows in place, and return them."""
-    for i in range(len(a) // 2):
-        mirror = len(a) - 1 - i
-        row = load(a, i)
-        store(a, i, load(a, mirror))
-        store(a, mirror, row)
+    termwise.reverse_rows(a)
     return a
-
-
-def _transform_size(length: int) -> int:
-    """The power of two whose transform serves for a product with so many coefficients."""
-    covered = length - OVERHANG if length > SHORT else length
-    return 1 << (covered - 1).bit_length()
 
 
 class LaneRing:
@@ -136,21 +88,24 @@ class LaneRing:
         self.primes = [int(p) for p in primes]
         self.length = length = as_integer(length, "the length", minimum=1)
         self._lanes = (self.primes * LANES)[:LANES]  # spare lanes repeat the primes
-        size = max(_transform_size(2 * length - 1), 8)
+        size = max(1 << (_covered(2 * length - 1) - 1).bit_length(), 8)  # the longest transform
         for p in self.primes:
             if not (2**20 < p < 2**50 and p % size == 1 and fmpz(p).is_prime()):
                 raise ValueError(f"{p} is not a prime between 2^20 and 2^50 that is 1 modulo {size}")
         self.moduli = np.array([self._lanes, [1 / p for p in self._lanes]])
         self.one = self.constant(1)
         self._halves = self.powers(Fraction(1, 2), size.bit_length())
+        termwise.scale_rows(self._halves, self._halves, self.one, self.moduli)  # a factor must be within p/2
         self.roots = self._root_table(size, sign=1)
         self.inverse_roots = self._root_table(size, sign=-1)
 
-        zero = self.constant(0)
-        self.factorials = self._progression(length, self.one, zero, start=1, step=1)
+        self.factorials = empty(length)
+        termwise.fill_factorials(self.factorials, self.one, 1, 1, self.moduli)
         # One inversion is enough, since 1/(k − 1)! = k/k! gives the others from the top down.
         last = self._row([pow(int(x), -1, p) for x, p in zip(self.factorials[-1], self._lanes, strict=True)])
-        self.inverse_factorials = _reversed(self._progression(length, last, zero, start=length - 1, step=-1))
+        top_down = empty(length)
+        termwise.fill_factorials(top_down, last, length - 1, -1, self.moduli)
+        self.inverse_factorials = _reversed(top_down)
 
     def _row(self, residues: Sequence[int]) -> Rows:
         """An array of one row, within p/2, from an integer for each lane."""
@@ -168,18 +123,6 @@ class LaneRing:
         fill_roots(table, np.concatenate(primitive), self.moduli)
         return table
 
-    def _progression(self, length: int, first: Rows, ratio: Rows, start: int, step: int) -> Rows:
-        """The kernel of the same name, with a new array for its result."""
-        out = empty(length)
-        _progression(out, first, ratio, start, step, self.moduli)
-        return out
-
-    def _coefficient(self, a: Rows, b: Rows, k: int) -> Rows:
-        """The coefficient of x^k in a·b, by the direct sum."""
-        out = empty(1)
-        _coefficient(out, a, b, k, self.moduli)
-        return out
-
     def _checked(self, a: Rows) -> Rows:
         """The array, contiguous. The kernels do not check indices, so shapes are checked here."""
         if a.ndim != 2 or a.shape[1] != LANES or not 1 <= len(a) <= self.length:
@@ -187,13 +130,10 @@ class LaneRing:
         return np.ascontiguousarray(a, np.float64)
 
     def _values(self, a: Rows, size: int) -> Rows:
-        """The transform of a modulo x^size − 1, for len(a) ≤ 2·size."""
+        """The transform of the first `size` coefficients of a."""
         out = empty(size)
         out[: len(a)] = a[:size]
         out[len(a) :] = 0
-        excess = len(a) - size
-        if excess > 0:  # x^size is 1, so the top coefficients join the lowest
-            out[:excess] = self.scale(out[:excess] + a[size:], 1)
         forward(out, self.roots, self.moduli)
         return out
 
@@ -202,12 +142,33 @@ class LaneRing:
 
         The first transform is overwritten.
         """
-        layers = len(a).bit_length() - 1  # each layer of the backward transform doubles the result
-        _pointwise(a, a, b, self._halves[layers:], self.moduli)
+        blocks = len(a) & -len(a)  # the 2^k of the length d·2^k
+        multiply_transforms(a, b, self.roots, empty(len(a) // blocks), self.moduli)
         backward(a, self.inverse_roots, self.moduli)
         wanted = a[start:stop]
-        _scale(wanted, wanted, self.one, self.moduli)
+        layers = blocks.bit_length() - 1  # each layer of the backward transform has doubled the result
+        termwise.scale_rows(wanted, wanted, self._halves[layers:], self.moduli)
         return wanted
+
+    def _product(self, a: Rows, b: Rows, start: int, stop: int) -> Rows:
+        """Coefficients start..stop−1 of a·b, where neither factor has more than `stop`.
+
+        In a product modulo x^size − 1, coefficient k + size wraps round onto coefficient k. That does no harm
+        if k is below `start`, so a part from the middle needs a shorter transform than the whole.
+        """
+        whole = len(a) + len(b) - 1
+        size = transform_size(_covered(max(stop, whole - start)))
+        b_values = self._values(b, size)
+        a_values = b_values.copy() if a is b else self._values(a, size)
+        part = self._cyclic(a_values, b_values, start, stop)
+        # The overhang: a few coefficients may be spoiled by the wrapping, or lie past the end.
+        spoiled = range(start, min(stop, whole - size))
+        missing = range(max(start, size), stop)
+        if missing:
+            part = np.concatenate([part, empty(len(missing))])
+        for k in (*spoiled, *missing):
+            termwise.coefficient_of_product(part[k - start :], a, b, k, self.moduli)
+        return part
 
     def constant(self, c: int | Fraction) -> Rows:
         """A constant polynomial.
@@ -296,7 +257,7 @@ class LaneRing:
         """
         out = empty(len(a))
         factor = self.one if c == 1 else self.constant(c)
-        _scale(out, self._checked(a), factor, self.moduli)
+        termwise.scale_rows(out, self._checked(a), factor, self.moduli)
         return out
 
     def hadamard(self, a: Rows, b: Rows) -> Rows:
@@ -320,8 +281,7 @@ class LaneRing:
         """
         length = min(len(a), len(b))
         out = empty(length)
-        _pointwise(out, self._checked(a[:length]), self._checked(b[:length]), self.one, self.moduli)
-        _scale(out, out, self.one, self.moduli)
+        termwise.multiply_rows(out, self._checked(a[:length]), self._checked(b[:length]), self.moduli)
         return out
 
     def powers(self, c: int | Fraction, length: int) -> Rows:
@@ -345,7 +305,9 @@ class LaneRing:
         >>> ring.residues(ring.powers(3, 4)).tolist()
         [[1, 3, 9, 27]]
         """
-        return self._progression(length, self.one, self.constant(c), start=0, step=0)
+        out = empty(length)
+        termwise.fill_powers(out, self.constant(c), self.moduli)
+        return out
 
     def multiply(self, a: Rows, b: Rows, length: int | None = None) -> Rows:
         """The product a·b, in time n log n for n coefficients.
@@ -369,22 +331,12 @@ class LaneRing:
         >>> ring.residues(ring.multiply(f, f, length=3)).tolist()
         [[1, 4, 6]]
         """
-        a = self._checked(a[:length])
-        b = self._checked(b[:length])
-        whole = len(a) + len(b) - 1
-        length = whole if length is None else min(whole, length)
-        size = _transform_size(whole)
-        product = self._cyclic(self._values(a, size), self._values(b, size), 0, length)
-        if whole > size:
-            # The top few coefficients wrapped round onto the lowest. Find them directly, and take them off.
-            top = np.concatenate([self._coefficient(a, b, k) for k in range(size, whole)])
-            wrapped = product[: len(top)]
-            wrapped[:] = self.scale(wrapped - top[: len(wrapped)], 1)
-            if length > size:
-                product = np.concatenate([product, top[: length - size]])
-        return product
+        first = self._checked(a[:length])
+        second = first if b is a else self._checked(b[:length])  # a square needs one forward transform
+        whole = len(first) + len(second) - 1
+        return self._product(first, second, 0, whole if length is None else min(whole, length))
 
-    def taylor_shift(self, a: Rows, c: int | Fraction) -> Rows:
+    def taylor_shift(self, a: Rows, c: int | Fraction, start: int = 0, stop: int | None = None) -> Rows:
         """The polynomial a(x + c).
 
         Its coefficients b_k come from one product, since the binomial theorem gives::
@@ -397,11 +349,13 @@ class LaneRing:
             A polynomial.
         c : int or Fraction
             The shift.
+        start, stop : int, optional
+            Find only the b_k with start ≤ k < stop, which is quicker. By default all are found.
 
         Returns
         -------
         ndarray
-            A new polynomial as long as `a`.
+            A new array with a row for each of those k; by default as long as `a`.
 
         Examples
         --------
@@ -411,11 +365,18 @@ class LaneRing:
         >>> ring.residues(ring.taylor_shift(ring.polynomial([0, 0, 1]), 3)).tolist()
         [[9, 6, 1]]
         """
-        # The sum runs over a difference j − k. Reversing one factor makes it a sum, as in a product.
-        weighted = _reversed(self.hadamard(self._checked(a), self.factorials))
-        exponential = self.hadamard(self.powers(c, len(a)), self.inverse_factorials)
-        sums = _reversed(self.multiply(weighted, exponential, len(a)))
-        return self.hadamard(sums, self.inverse_factorials)
+        a = self._checked(a)
+        stop = len(a) if stop is None else stop
+        if not 0 <= start < stop <= len(a):
+            raise ValueError(
+                f"start and stop must pick some of the {len(a)} coefficients, not {start}, {stop}"
+            )
+        # The sum runs over a difference j − k. Reversing one factor makes it a sum, as in a product, whose
+        # coefficient len(a) − 1 − k is then k!·b_k. No a_j with j < start plays a part.
+        weighted = _reversed(self.hadamard(a[start:], self.factorials[start:]))
+        exponential = self.hadamard(self.powers(c, len(weighted)), self.inverse_factorials)
+        sums = _reversed(self._product(weighted, exponential, len(a) - stop, len(a) - start))
+        return self.hadamard(sums, self.inverse_factorials[start:])
 
     def from_power_sums(self, sums: Rows) -> Rows:
         """The product Π(1 − c·x) over some numbers c, from their power sums s_k = Σ c^k.
@@ -447,33 +408,43 @@ class LaneRing:
         if length > 1:
             reciprocals[1:] = self.hadamard(self.factorials[: length - 1], self.inverse_factorials[1:])
         f = np.zeros((length, LANES))
-        h = np.zeros((length, LANES))  # 1/f
         f[0] = 1
-        h[0] = 1
 
+        # Begin from a number m of terms that, doubled again and again, just reaches the length.
+        m = transform_size(_covered(length))
+        while m > DIRECT_TERMS:
+            m //= 2
+        termwise.extend_exponential(f[:m], 1, q, reciprocals, self.moduli)
+        if length - m > OVERHANG:
+            m = self._double_exponential(f, m, q, reciprocals)
+        termwise.extend_exponential(f, m, q, reciprocals, self.moduli)
+        return f
+
+    def _double_exponential(self, f: Rows, m: int, q: Rows, reciprocals: Rows) -> int:
+        """Extend f, with x·f'/f = q, from an even number m of terms up to its overhang. Returns the new m."""
+        length = len(f)
+        h = np.zeros((length, LANES))  # 1/f, which has x·h'/h = −q
+        h[0] = 1
+        termwise.extend_exponential(h[: m // 2], 1, -q[:m], reciprocals, self.moduli)
+        h_values = self._values(h[: m // 2], m)
         # Each round starts with m terms of f and m/2 of h, and doubles both.
-        m = 1
-        while m < length and (m <= OVERHANG or length - m > OVERHANG):
+        while length - m > OVERHANG:
             stop = min(2 * m, length)
             half = m // 2
             f_wide = self._values(f[:m], 2 * m)
             f_values = f_wide[:m]  # the first half of a transform is the transform of half the length
-            if m > 1:
-                # If f·h = 1 + x^half·error, then h − x^half·error·h is the inverse to m terms.
-                h_values = self._values(h[:half], m)
-                error = self._cyclic(f_values.copy(), h_values, half, m)
-                h[half:m] = -self._cyclic(self._values(error, m), h_values, 0, half)
+            # If f·h = 1 + x^half·error, then h − x^half·error·h is the inverse to m terms.
+            error = self._cyclic(f_values.copy(), h_values, half, m)
+            h[half:m] = -self._cyclic(self._values(error, m), h_values, 0, half)
+            h_values = self._values(h[:m], 2 * m)
             # With f and q cut to m terms, f·q = x·f' + x^m·r. The cyclic product adds the two parts.
             indices = np.arange(m, dtype=float).repeat(LANES).reshape(m, LANES)
             derivative = self.hadamard(f[:m], indices)
             r = self._cyclic(self._values(q[:m], m), f_values, 0, m) - derivative
             # So x·f'/f falls short of the whole q by x^m·shortfall, and ln f of its target by x^m·step.
-            shortfall = q[m:stop] + self.multiply(r, h[:m], stop - m)
+            shortfall = q[m:stop] + self._cyclic(self._values(r, 2 * m), h_values, 0, stop - m)
             step = self.hadamard(shortfall, reciprocals[m:stop])
             # Multiply f by exp(x^m·step), which is 1 + x^m·step to this order.
             f[m:stop] = self._cyclic(self._values(step, 2 * m), f_wide, 0, stop - m)
             m = stop
-        # The overhang, from Newton's identities: k·f_k = Σ q_j·f_(k−j).
-        for k in range(m, length):
-            f[k] = self.hadamard(self._coefficient(f, q, k), reciprocals[k:])[0]
-        return f
+        return m
