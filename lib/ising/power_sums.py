@@ -8,15 +8,21 @@ Let N = mn, a = 1 + z² and X = z(1 − z²)/a². Along each axis the angles are
 
     √A = a^N F(X),    F(X) = ∏ (1 − λX)^(1/2),    λ = 2cos θ + 2cos φ
 
-**Step 1: F from closed walks.** Taking the logarithm gives F = exp(−Σ p_k X^k/2k), with the power sums
-p_k = Σ λ^k. The λ are the eigenvalues of one step on the torus, so p_k counts the closed walks of k steps,
-each with a sign for every time that it winds round an antiperiodic axis. Steps along the two axes commute,
-so Σ p_k x^k/k! is the product of two such series, one for the ring of m sites and one for that of n. No
-cosine is ever evaluated.
+**Step 1: the square root.** Call the angles 0 and π the *ends*, and those strictly between them *inner*. The
+rest are the negatives of the inner ones, and have the same cosines. So the λ of two inner angles occurs four
+times, that of an inner angle and an end twice, and that of two ends once::
 
-**Step 2: the square root.** The λ come in equal pairs, from (θ, φ) and (−θ, −φ), so F is a polynomial but for
-λ = ±4, which have no partner. Those two are left out of the power sums. With c = (1 − z²)/a and s = 2z/a we
-have c² + s² = 1 and X = sc/2. So 1 ∓ 4X = (c ∓ s)², and their roots are put back as c ∓ s.
+    F = Q²·E·(the roots from two ends)
+
+Here Q = ∏ (1 − λX) over the pairs of inner angles, and E is the same product over an inner angle and an
+end. Two ends give λ = 0 or ±4. With c = (1 − z²)/a and s = 2z/a we have c² + s² = 1 and X = sc/2. So
+1 ∓ 4X = (c ∓ s)², and the roots from two ends are c ∓ s.
+
+**Step 2: Q and E from closed walks.** Taking the logarithm gives ∏ (1 − λX) = exp(−Σ p_k X^k/k), with the
+power sums p_k = Σ λ^k. As e^(λx) = e^(2x cos θ)·e^(2x cos φ), the series Σ p_k x^k/k! is a product of two,
+one for each axis. The 2cos θ are the eigenvalues of one step on a ring of m sites. So Σ (2cos θ)^k, over all
+the angles, counts the closed walks of k steps on that ring, each with a sign for every time that it winds
+round an antiperiodic axis. Taking off the ends and halving leaves the inner angles. No cosine is evaluated.
 
 **Step 3: putting z back.** With y = 2c² − 1, each of these is linear in the square of the next variable::
 
@@ -31,7 +37,7 @@ column, or *lane*, for each of four primes. `LaneRing` does its arithmetic, whic
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,37 +106,75 @@ def _walks_by_stepping(walks: Rows, side: int, stride: int, inverse_factorials: 
             store(arrivals, j, reduce(load(arrivals, before) + load(arrivals, after), modulus))
 
 
-def _ring_sums(ring: LaneRing, side: int, stride: int, count: int) -> dict[int, Rows]:
-    """Σ (2cos θ)^k / k! for k = 0, stride, 2·stride, ..., over the periodic and the antiperiodic angles."""
+class _Angles(NamedTuple):
+    """Some angles θ of one axis: how many, and Σ (2cos θ)^k / k! for k = 0, stride, 2·stride, ..."""
+
+    number: int
+    sums: Rows
+
+
+def _inner_angles_and_ends(
+    ring: LaneRing, side: int, stride: int, count: int
+) -> dict[int, tuple[_Angles, _Angles]]:
+    """The inner angles and the ends of a periodic and of an antiperiodic axis, with `count` sums for each."""
     walks = np.zeros((2, count, LANES))
     stepping_is_faster = side * side < stride * count // 2
     count_walks = _walks_by_stepping if stepping_is_faster else _walks_by_winding
     count_walks(walks, side, stride, ring.inverse_factorials, ring.moduli)
     even_winding, odd_winding = walks
-    # A walk may start at any of the `side` sites.
-    return {sign: ring.scale(even_winding + sign * odd_winding, side) for sign in (PERIODIC, ANTIPERIODIC)}
+
+    inverse_factorials = ring.inverse_factorials[: stride * count : stride]
+    at_zero, at_pi = (ring.hadamard(ring.powers(end**stride, count), inverse_factorials) for end in (2, -2))
+    angles = {}
+    for sign in (PERIODIC, ANTIPERIODIC):
+        has_zero = int(sign == PERIODIC)
+        has_pi = int(sign == (-1) ** side)  # π is an even multiple of π/side just if the side is even
+        ends = _Angles(has_zero + has_pi, has_zero * at_zero + has_pi * at_pi)
+        all_sums = ring.scale(even_winding + sign * odd_winding, side)  # a walk may start at any site
+        inner = _Angles((side - ends.number) // 2, ring.scale(all_sums - ends.sums, _HALF))
+        angles[sign] = inner, ends
+    return angles
+
+
+def _product_over(ring: LaneRing, stride: int, *pairs: tuple[_Angles, _Angles]) -> Rows:
+    """∏ (1 − λX) as a polynomial in X^stride, where each pair offers its angles θ and its angles φ."""
+    count = sum(thetas.number * phis.number for thetas, phis in pairs) // stride + 1
+    if count == 1:
+        return ring.one
+    over_factorials = np.zeros((count, LANES))
+    for thetas, phis in pairs:
+        if thetas.number and phis.number:
+            over_factorials += ring.multiply(thetas.sums, phis.sums, count)
+    power_sums = ring.hadamard(over_factorials, ring.factorials[: stride * count : stride])
+    # The term of X^k is p_k/k, and `from_power_sums` divides it only by its index, k/stride.
+    return ring.from_power_sums(ring.scale(power_sums, Fraction(1, stride)))
 
 
 def _paired_products(ring: LaneRing, m: int, n: int, stride: int, sectors: Sequence[Sector]) -> list[Rows]:
-    """For each sector, F without the factors of λ = ±4, as a polynomial in X^stride (steps 1 and 2).
+    """For each sector Q²·E, which is F without c ∓ s, as a polynomial in X^stride (steps 1 and 2).
 
-    The stride is 2 if both sides are even. Closed walks then have even length, and F is even in X.
+    The stride is 2 if both sides are even. Each λ then has a partner −λ, so Q and E are even in X.
     """
-    count = m * n // (2 * stride) + 1
-    ring_sums = {side: _ring_sums(ring, side, stride, count) for side in {m, n}}
-    factorials = ring.factorials[: stride * count : stride]
-    # λ = 4 needs the angle 0 on both axes. λ = −4 needs π, which is periodic just if the side is even.
-    unpaired = [(4, (PERIODIC, PERIODIC)), (-4, ((-1) ** m, (-1) ** n))]
+    # An axis has at most side // 2 inner angles. Q has a factor for each pair, and E up to two for each.
+    highest_degree = max((m // 2) * (n // 2), min(m + n, m * n // 2))
+    count = highest_degree // stride + 1
+    angles = {side: _inner_angles_and_ends(ring, side, stride, count) for side in {m, n}}
     products = []
     for along_m, along_n in sectors:
-        over_factorials = ring.multiply(ring_sums[m][along_m], ring_sums[n][along_n], count)
-        power_sums = ring.hadamard(over_factorials, factorials)
-        for eigenvalue, sector in unpaired:
-            if sector == (along_m, along_n):
-                power_sums -= ring.powers(eigenvalue**stride, count)
-        # The term of X^k is p_k/2k, and `from_power_sums` divides it only by its index, k/stride.
-        products.append(ring.from_power_sums(ring.scale(power_sums, Fraction(1, 2 * stride))))
+        inner_m, ends_m = angles[m][along_m]
+        inner_n, ends_n = angles[n][along_n]
+        q = _product_over(ring, stride, (inner_m, inner_n))
+        e = _product_over(ring, stride, (inner_m, ends_n), (ends_m, inner_n))
+        products.append(ring.multiply(q, q if len(e) == 1 else ring.multiply(q, e)))
     return products
+
+
+def _added(*polynomials: Rows) -> Rows:
+    """The sum of up to three polynomials of any lengths, not reduced."""
+    total = np.zeros((max(map(len, polynomials)), LANES))
+    for f in polynomials:
+        total[: len(f)] += f
+    return total
 
 
 def _interleave(even: Rows, odd: Rows, length: int) -> Rows:
@@ -141,9 +185,12 @@ def _interleave(even: Rows, odd: Rows, length: int) -> Rows:
     return result
 
 
-def _substitute(ring: LaneRing, f: Rows, *, constant: int | Fraction, slope: int | Fraction) -> Rows:
-    """f(constant + slope·x)."""
-    return ring.hadamard(ring.taylor_shift(f, constant), ring.powers(slope, len(f)))
+def _substitute(
+    ring: LaneRing, f: Rows, *, constant: int | Fraction, slope: int | Fraction, count: int | None = None
+) -> Rows:
+    """f(constant + slope·x), or its first `count` coefficients."""
+    shifted = ring.taylor_shift(f, constant, stop=count)
+    return ring.hadamard(shifted, ring.powers(slope, len(shifted)))
 
 
 def _x_squared_to_y_squared(ring: LaneRing, f: Rows) -> Rows:
@@ -164,39 +211,36 @@ def _x_squared_to_c_squared(ring: LaneRing, f: Rows) -> Rows:
     return _y_to_c_squared(ring, in_y)
 
 
-def _c_to_z_squared(ring: LaneRing, f: Rows) -> Rows:
-    """a^d f(c) as a polynomial in z², where f has d + 1 coefficients."""
-    in_reciprocal_of_a = _substitute(ring, f, constant=-1, slope=2)  # c = 2/a − 1
-    in_a = in_reciprocal_of_a[::-1]  # multiplying by a^d reverses the coefficients
-    return ring.taylor_shift(in_a, 1)  # a = 1 + z²
+def _c_to_z_squared(ring: LaneRing, f: Rows, start: int = 0) -> Rows:
+    """a^d f(c) as a polynomial in z², where f has d + 1 coefficients; or its coefficients from `start` on.
+
+    Those depend only on the powers of a from `start` on, which is less work in both shifts.
+    """
+    in_reciprocal_of_a = _substitute(ring, f, constant=-1, slope=2, count=len(f) - start)  # c = 2/a − 1
+    in_a = np.zeros((len(f), LANES))
+    in_a[start:] = in_reciprocal_of_a[::-1]  # multiplying by a^d reverses the coefficients
+    return ring.taylor_shift(in_a, 1, start)  # a = 1 + z²
 
 
 def _sum_for_even_sides(ring: LaneRing, m: int, n: int, sign: int) -> Rows:
     """½(sign·√A_1 + √A_2 + √A_3 + √A_4) in z², when both sides are even.
 
-    Both unpaired factors then lie in the periodic sector, A_1, and their product is (c − s)(c + s) = y. So
+    Both factors c ∓ s then lie in the periodic sector, A_1, and their product is (c − s)(c + s) = y. So
     that sector gives the odd powers of y, and the other three give the even powers.
     """
     sectors = [(PERIODIC, PERIODIC), (ANTIPERIODIC, ANTIPERIODIC), (PERIODIC, ANTIPERIODIC)]
     if m != n:  # on a square the two mixed sectors are equal
         sectors.append((ANTIPERIODIC, PERIODIC))
     periodic, antiperiodic, *mixed = _paired_products(ring, m, n, 2, sectors)
-    other_three = antiperiodic + mixed[0] + mixed[-1]
+    other_three = _added(antiperiodic, mixed[0], mixed[-1])
 
     even_in_y = _x_squared_to_y_squared(ring, other_three)
     odd_in_y = sign * _x_squared_to_y_squared(ring, periodic)
     in_y = _interleave(even_in_y, odd_in_y, m * n // 2 + 1)
     in_c = _interleave(_y_to_c_squared(ring, in_y), _ZERO, m * n + 1)
-    return ring.scale(_c_to_z_squared(ring, in_c), _HALF)
-
-
-def _add_multiple(ring: LaneRing, f: Rows, factor: Sequence[int | Fraction], g: Rows) -> Rows:
-    """f + factor·g, where the factor is a polynomial given by its coefficients."""
-    product = ring.multiply(g, ring.polynomial(factor))
-    total = np.zeros((max(len(f), len(product)), LANES))
-    total[: len(f)] += f
-    total[: len(product)] += product
-    return total
+    # Turning z into 1/z turns c into −c. The sum is even in c, so its coefficients read the same backwards.
+    upper_half = ring.scale(_c_to_z_squared(ring, in_c, start=m * n // 2), _HALF)
+    return np.concatenate([upper_half[:0:-1], upper_half])
 
 
 def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Rows, Rows]:
@@ -205,7 +249,7 @@ def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Row
     Now z → −z swaps the sectors in pairs, so one of each pair is enough. Half the sum of a pair is the even
     part of either. With sign = −1, the periodic sector's pair gives minus its odd part instead.
 
-    The periodic sector has the unpaired factor c − s. If the rest of it is r0(X²) + X·r1(X²), then::
+    The periodic sector has the factor c − s. If the rest of it is r0(X²) + X·r1(X²), then::
 
         F = (c − s)(r0 + sc·r1/2) = c·(r0 − (1 − c²)·r1/2) − s·(r0 − c²·r1/2)
 
@@ -221,9 +265,9 @@ def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Row
     r1 = _x_squared_to_c_squared(ring, periodic[1::2])
 
     if sign > 0:
-        times_c = _add_multiple(ring, r0, [-_HALF, _HALF], r1)
+        times_c = _added(r0, ring.multiply(r1, ring.polynomial([-_HALF, _HALF])))
         return _c_to_z_squared(ring, _interleave(other_even_part, times_c, sites + 1)), _ZERO
-    times_s = _add_multiple(ring, r0, [0, -_HALF], r1)
+    times_s = _added(r0, ring.multiply(r1, ring.polynomial([0, -_HALF])))
     even = _c_to_z_squared(ring, _interleave(other_even_part, _ZERO, sites + 1))
     half_of_odd = _c_to_z_squared(ring, _interleave(times_s, _ZERO, sites))  # a^N·s = 2z·a^(N−1)
     return even, ring.scale(half_of_odd, 2)

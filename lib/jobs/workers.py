@@ -19,6 +19,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
 import psutil
 
 from lib.jobs.budget import PROCESS, memory_budget
@@ -34,6 +35,15 @@ ENVIRONMENT = {
     # Have glibc keep freed arrays for the next prime: mapping them afresh costs a third of the time.
     **dict.fromkeys(["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"], str(2**28)),
 }
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc keep freed arrays in this process too, where it is too late for `ENVIRONMENT`.
+
+    On freeing a block of up to 32 MB, glibc raises its two thresholds to once and twice that size: see
+    mallopt(3). The block is never written, so on any system it costs no memory and almost no time.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _wait_for_death(parent: int) -> None:
@@ -140,6 +150,7 @@ def workers(
         return
     count = _local_count(tasks, seconds, memory, held)
     if count < 2:
+        _keep_freed_memory()
         yield Workers()
         return
 
