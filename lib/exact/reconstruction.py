@@ -6,7 +6,8 @@ The Chinese remainder theorem gives the integer that is r_i modulo each p_i as::
 
 For many integers at once that sum is a matrix product, which BLAS does far faster than big integers
 can. So the moduli are split in halves, again and again, down to groups of at most `GROUP`. Each group
-is one matrix product, and only the joining of the groups uses big integers.
+is one matrix product. The groups are then joined two at a time with big integers; or, for a large
+table, many at once by number-theoretic transforms, which is several times faster but needs numba.
 
 A fraction is found from its residue by the extended Euclidean algorithm, stopped half way.
 """
@@ -30,6 +31,10 @@ GROUP = 128  # moduli combined by one matrix product
 PIECE = 25  # bits
 LIMB = 16  # bits
 COLUMNS = 128  # integers in one matrix product, few enough to stay in the processor's cache
+# Transforms join the groups if there are enough of them, and enough residues to repay loading the kernels.
+MANY_MODULI = 4 * GROUP
+MANY_RESIDUES = 2**19
+MOST_GROUPS = 64  # in one such joining, whose cost grows as the square of their number
 
 
 class _Leaf:
@@ -53,13 +58,20 @@ class _Leaf:
         limbs = b"".join((w << shift).to_bytes(size, "little") for shift in self.shifts for w in weights)
         self.limbs = np.frombuffer(limbs, "<u2").reshape(-1, size // 2).astype(np.float64)
 
-    def combine(self, residues: NDArray[np.int64]) -> list[fmpz]:
-        """The sum for each column of `residues`, which has a row of reduced residues for each modulus."""
+    def digits(self, residues: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The sums in base 2^16, with no carries made: a row for each column of `residues`.
+
+        `residues` has a row of reduced residues for each modulus.
+        """
         pieces = np.concatenate([(residues >> shift) & (2**PIECE - 1) for shift in self.shifts])
-        sums = (pieces.T.astype(np.float64) @ self.limbs).astype(np.int64)
-        # Row j now holds the digits of integer j in base 2^16, with no carries made: each has up to 50 bits.
-        # Regroup them in base 2^32. The even digits then stand 64 bits apart and cannot overlap, and so do
-        # the odd ones. Each set is read as one big integer, and their addition makes all the carries.
+        return pieces.T.astype(np.float64) @ self.limbs
+
+    def combine(self, residues: NDArray[np.int64]) -> list[fmpz]:
+        """The same sums as integers."""
+        sums = self.digits(residues).astype(np.int64)
+        # A digit has up to 50 bits. Regroup them in base 2^32. The even digits then stand 64 bits apart and
+        # cannot overlap, and so do the odd ones. Each set is read as one big integer, and their addition
+        # makes all the carries.
         digits = sums[:, 0::2] + ((sums[:, 1::2] & (2**LIMB - 1)) << LIMB)
         digits[:, 1:] += sums[:, 1:-1:2] >> LIMB
         even = np.ascontiguousarray(digits[:, 0::2], "<i8")
@@ -70,13 +82,34 @@ class _Leaf:
         ]
 
 
+class _Join:
+    """The same sum over many groups, joined at once: each group's sum lacks the moduli of all the others."""
+
+    def __init__(self, moduli: Sequence[int], whole: fmpz) -> None:
+        from lib.exact.ntt.integer_sums import IntegerSums  # numba loads only where there is work to do
+
+        count = math.ceil(len(moduli) / GROUP)
+        self.groups = [slice(len(moduli) * g // count, len(moduli) * (g + 1) // count) for g in range(count)]
+        self.leaves = [_Leaf(moduli[group], whole) for group in self.groups]
+        self.modulus = fmpz(math.prod(moduli))
+        others = [int(self.modulus // leaf.modulus) for leaf in self.leaves]
+        self.sums = IntegerSums(others, limbs=max(leaf.limbs.shape[1] for leaf in self.leaves))
+
+    def combine(self, residues: NDArray[np.int64]) -> list[fmpz]:
+        """The sum for each column of `residues`."""
+        digits = np.zeros((len(self.leaves), residues.shape[1], self.sums.limbs))
+        for rows, leaf, group in zip(digits, self.leaves, self.groups, strict=True):
+            rows[:, : leaf.limbs.shape[1]] = leaf.digits(residues[group])
+        return list(map(fmpz, self.sums(digits)))
+
+
 class _Branch:
     """The same sum over two halves of the moduli, joined with big integers."""
 
-    def __init__(self, moduli: Sequence[int], whole: fmpz) -> None:
+    def __init__(self, moduli: Sequence[int], whole: fmpz, by_transforms: bool) -> None:
         self.half = len(moduli) // 2
-        self.left = _tree(moduli[: self.half], whole)
-        self.right = _tree(moduli[self.half :], whole)
+        self.left = _tree(moduli[: self.half], whole, by_transforms)
+        self.right = _tree(moduli[self.half :], whole, by_transforms)
         self.modulus: fmpz = self.left.modulus * self.right.modulus
 
     def combine(self, residues: NDArray[np.int64]) -> list[fmpz]:
@@ -86,18 +119,22 @@ class _Branch:
         return [x * self.right.modulus + y * self.left.modulus for x, y in zip(left, right, strict=True)]
 
 
-def _tree(moduli: Sequence[int], whole: fmpz) -> _Leaf | _Branch:
+def _tree(moduli: Sequence[int], whole: fmpz, by_transforms: bool) -> _Leaf | _Join | _Branch:
     """What combines the residues for some of the moduli, when the product of all is `whole`."""
-    return _Leaf(moduli, whole) if len(moduli) <= GROUP else _Branch(moduli, whole)
+    if len(moduli) <= GROUP:
+        return _Leaf(moduli, whole)
+    if by_transforms and len(moduli) <= MOST_GROUPS * GROUP:
+        return _Join(moduli, whole)
+    return _Branch(moduli, whole, by_transforms)
 
 
 @lru_cache(maxsize=8)
-def _prepared(moduli: tuple[int, ...]) -> _Leaf | _Branch:
+def _prepared(moduli: tuple[int, ...], by_transforms: bool) -> _Leaf | _Join | _Branch:
     """The tree for all the moduli, checked. It is kept, as a job uses the same primes many times."""
     if not moduli or not all(2 <= p < 2**63 for p in moduli):
         raise ValueError("there must be at least one modulus, and each must lie between 2 and 2^63")
     try:
-        return _tree(moduli, fmpz(math.prod(moduli)))
+        return _tree(moduli, fmpz(math.prod(moduli)), by_transforms)
     except ValueError:  # some c_i does not exist
         raise ValueError("the moduli must be coprime in pairs") from None
 
@@ -140,8 +177,8 @@ def chinese_remainder(residues: ArrayLike, moduli: Sequence[int], signed: bool =
     [17, -1]
     """
     moduli = tuple(as_integer(p, "a modulus") for p in as_list(moduli, "the moduli"))
-    tree = _prepared(moduli)
     table = np.asarray(residues)
+    tree = _prepared(moduli, by_transforms=len(moduli) > MANY_MODULI and table.size >= MANY_RESIDUES)
     if table.ndim != 2 or len(table) != len(moduli):
         raise ValueError(f"expected one row of residues for each of {len(moduli)} moduli, not {table.shape}")
     if table.size and table.dtype.kind not in "iu":

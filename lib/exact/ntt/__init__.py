@@ -4,6 +4,8 @@ It multiplies polynomials exactly in time n log n. Here it works modulo four pri
 lane of the processor's vector registers. From the bottom up:
 
 - `lanes`: sums and products of residues, as instructions for numba kernels.
-- `transforms`: the forward and backward transforms.
+- `transforms`: the forward and backward transforms, and the product of two transforms.
+- `termwise`: the kernels for rows that need no transform.
 - `ring`: polynomials and power series, published as ``lib.exact.transform.LaneRing``.
+- `integer_sums`: sums of products of long integers, for Chinese remaindering.
 """

@@ -1,0 +1,139 @@
+"""The sum Σ_g x_g·C_g of long integers, for fixed factors C_g and many sets of x_g.
+
+Chinese remaindering ends with such a sum, where each x_g is short and each C_g long. Big integers would take
+the products one at a time. Here the C_g are transformed once, the sum is made on the transforms, and so
+each x_g costs one short transform.
+
+An integer is a polynomial in 2^16, whose coefficients are its *limbs*. Each C_g is cut into *segments*, so
+short that a segment times an x_g fits one transform. For each segment the products are added up over g and
+transformed back. The results overlap; they are added at their places, and last the carries are made.
+
+Where it is exact: a coefficient of one such sum adds up a product of two limbs for each limb of each x_g.
+With at most 2^16 of those it is below 2^48, so its residue modulo one prime of 50 bits is the number itself.
+The four lanes share that prime, and hold four sets of x_g.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lib.exact.compiling import Array, bare_kernel, i64
+from lib.exact.ntt.lanes import LANES, Rows, empty, load, load_modulus, mul, reduce, splat, store
+from lib.exact.ntt.ring import LaneRing
+from lib.exact.ntt.transforms import backward, forward
+from lib.exact.primes import LANE_PRIMES
+
+LIMB = 16  # bits
+MOST_LIMBS = 2**16  # in all the x_g of one set together
+_MASK = 2**LIMB - 1
+
+
+@bare_kernel
+def _transform_terms(values: Rows, digits: Array, first: int, work: Rows, roots: Rows, moduli: Rows) -> None:
+    """Transform the x_g of four sets, from set `first` on. Value r of x_g goes to row r·G + g, within p/2.
+
+    digits[g, j] holds the x_g of set j in base 2^16, with no carries made.
+    """
+    modulus = load_modulus(moduli)
+    terms, sets, limbs = digits.shape
+    for g in range(terms):
+        for lane in range(LANES):
+            j = min(first + lane, sets - 1)  # spare lanes repeat the last set
+            carry = i64(0)
+            for i in range(limbs):
+                carry += i64(digits[g, j, i])
+                work[i, lane] = carry & _MASK
+                carry >>= LIMB
+        for i in range(limbs, len(work)):
+            store(work, i, splat(0))
+        forward(work, roots, moduli)
+        for r in range(len(work)):
+            store(values, r * terms + g, reduce(load(work, r), modulus))
+
+
+@bare_kernel
+def _add_segment(
+    totals: Array, values: Rows, factors: Array, work: Rows, inverse_roots: Rows, moduli: Rows
+) -> None:
+    """Add Σ_g x_g·(a segment of C_g) to `totals`, which has a row of four integers for each limb.
+
+    factors[r, g] is value r of that segment's transform, over the length of the transform, and within p/2.
+    """
+    modulus = load_modulus(moduli)
+    size, terms = factors.shape
+    for r in range(size):
+        total = splat(0)
+        for g in range(terms):
+            total += mul(load(values, r * terms + g), splat(factors[r, g]), modulus)  # each is within 0.6p
+            if g & 7 == 7:
+                total = reduce(total, modulus)
+        store(work, r, reduce(total, modulus))
+    backward(work, inverse_roots, moduli)
+    for i in range(size):
+        store(work, i, reduce(load(work, i), modulus))
+        for lane in range(LANES):
+            totals[i, lane] += i64(work[i, lane])
+
+
+@bare_kernel
+def _carry(limbs: Array, totals: Array) -> None:
+    """Write each column of `totals`, with its carries made, as a row of `limbs`."""
+    for lane in range(LANES):
+        carry = i64(0)
+        for i in range(len(totals)):
+            carry += totals[i, lane]
+            limbs[lane, i] = carry & _MASK
+            carry >>= LIMB
+
+
+class IntegerSums:
+    """Finds Σ_g x_g·factors[g], where the factors are not negative and each x_g has at most `limbs` limbs.
+
+    >>> sums = IntegerSums([10**20, 7], limbs=2)
+    >>> sums(np.array([[[5.0, 0.0]], [[1.0, 1.0]]]))  # x_0 = 5 and x_1 = 1 + 2^16
+    [500000000000000458759]
+    """
+
+    def __init__(self, factors: Sequence[int], limbs: int) -> None:
+        if len(factors) * limbs > MOST_LIMBS:
+            raise ValueError(f"the sum is exact for up to {MOST_LIMBS} limbs, not {len(factors)} × {limbs}")
+        self.limbs = limbs
+        self.size = 2 << (limbs - 1).bit_length()  # of a transform
+        self.segment = self.size - limbs + 1
+        self.ring = ring = LaneRing(LANE_PRIMES.first(1), self.size)
+
+        segments = max(factors).bit_length() // (LIMB * self.segment) + 1
+        self.factors = np.empty((segments, self.size, len(factors)))
+        for g, factor in enumerate(factors):
+            its_limbs = np.frombuffer(factor.to_bytes(segments * self.segment * LIMB // 8, "little"), "<u2")
+            for k, segment in enumerate(its_limbs.reshape(segments, -1)):
+                values = np.zeros((self.size, LANES))
+                values[: self.segment] = segment[:, None]
+                forward(values, ring.roots, ring.moduli)
+                self.factors[k, :, g] = ring.scale(values, Fraction(1, self.size))[:, 0]
+
+    def __call__(self, digits: NDArray[np.float64]) -> list[int]:
+        """The sum for each set j, where x_g = Σ_i digits[g, j, i]·2^(16i), for whole digits in [0, 2^53)."""
+        segments, _, terms = self.factors.shape
+        sets = digits.shape[1]
+        if digits.shape != (terms, sets, self.limbs):
+            raise ValueError(f"expected {terms} terms of {self.limbs} limbs, not shape {digits.shape}")
+        ring = self.ring
+        values = empty(self.size * terms)
+        work = empty(self.size)
+        # A product has no more limbs than its two factors, and one more holds a sum of up to 2^16 products.
+        totals = np.empty((segments * self.segment + self.limbs + 1, LANES), np.int64)
+        limbs = np.empty((LANES, len(totals)), np.uint16)
+        integers = []
+        for first in range(0, sets, LANES):
+            _transform_terms(values, digits, first, work, ring.roots, ring.moduli)
+            totals[:] = 0
+            for k, factors in enumerate(self.factors):
+                _add_segment(
+                    totals[k * self.segment :], values, factors, work, ring.inverse_roots, ring.moduli
+                )
+            _carry(limbs, totals)
+            integers += [int.from_bytes(row, "little") for row in limbs.astype("<u2", copy=False)]
+        return integers[:sets]
