@@ -18,13 +18,14 @@ from lib.exact import as_integer, as_rational, series_precision
 from lib.exact.arguments import as_flag, as_list
 from lib.exact.balanced import balanced_float
 from lib.guessing.monomials import Multiplier, coefficients
-from lib.guessing.order_basis import EXACT_SUMS, FLOAT_PRIMES
+from lib.guessing.order_basis import FLOAT_PRIMES
 from lib.guessing.terms import Terms, as_modulus, as_polynomial, as_terms, simplified, with_factorials
 from lib.jobs.budget import require_room
 
 if TYPE_CHECKING:
     import sympy
 
+EXACT_SUMS = 480  # products of two balanced residues below 2^22 that add up exactly in float64
 TERM_BYTES = 100  # that a term takes in a list, beside its digits
 CELL_BYTES = 120  # that a coefficient of a diagonal's array takes, beside its digits
 

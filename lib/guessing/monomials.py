@@ -5,10 +5,10 @@ one times a single derivative, so the whole table costs one product of series fo
 that derivative are multiplied together, by a floating-point Fourier transform where the prime allows it.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
 from math import gcd
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import nmod_poly
@@ -23,7 +23,7 @@ from lib.guessing.polynomials import Exponents
 DIGIT_BASE = 4096.0  # residues are split into two digits of at most half this size
 LONGEST_TRANSFORM = 2**20  # up to this length the transform's worst rounding error is below 1/2
 LONGEST_MATRIX = 256  # up to this length a matrix product is faster, and its sums stay below 2^53
-BATCH = 2**15  # coefficients transformed together
+BATCH = 2**13  # coefficients transformed together; few enough for the work to stay in the cache
 
 
 def coefficients(f: nmod_poly, length: int) -> Integers:
@@ -35,6 +35,13 @@ def coefficients(f: nmod_poly, length: int) -> Integers:
 def product_type(modulus: int) -> np.dtype[Any]:
     """The type of array in which a product of two residues is exact."""
     return np.dtype(np.int64 if modulus < 2**31 else object)
+
+
+def termwise_product(rows: NDArray[Any], factors: Integers, p: int) -> NDArray[Any]:
+    """rows[i, n]·factors[n] modulo p, for residues of either sign. Below 2^23 it is balanced, in float64."""
+    if p < FLOAT_PRIMES:
+        return balanced_float(rows * factors.astype(np.float64), p)
+    return rows.astype(product_type(p)) * factors.astype(product_type(p)) % p
 
 
 class Multiplier:
@@ -64,37 +71,39 @@ class Multiplier:
             self.factor = sliding_window_view(padded, self.length)[::-1].copy()  # row i is x^i·series
         else:
             self.method = "transform"
-            self.factor = self._digit_transforms(series)
+            # With B the base, (a₀B + a₁)·b = a₀·(Bb) + a₁·b. Bb is reduced first, and so has two digits too.
+            self.factor = [self._digit_transforms(series)]
+            if p >= DIGIT_BASE:
+                self.factor.insert(0, self._digit_transforms(series * DIGIT_BASE))
 
     def _polynomial(self, row: NDArray[Any]) -> nmod_poly:
         return nmod_poly(row.astype(np.int64).tolist(), self.p)
 
-    def _digit_transforms(self, rows: NDArray[Any]) -> list[Any]:
+    def _digit_transforms(self, rows: NDArray[Any]) -> NDArray[Any]:
         """The transforms of the high and the low digits; or of the one digit that a small prime needs."""
-        rows = balanced_float(rows, self.p)
-        if self.p < DIGIT_BASE:
-            return [fft.rfft(rows, self.transform_size)]
-        high = np.rint(rows * (1 / DIGIT_BASE))
-        low = rows - DIGIT_BASE * high
-        return [fft.rfft(high, self.transform_size), fft.rfft(low, self.transform_size)]
+        residues = balanced_float(rows.astype(np.float64), self.p)
+        digits = np.zeros((1 if self.p < DIGIT_BASE else 2, *rows.shape[:-1], self.transform_size))
+        if len(digits) == 2:
+            high = np.rint(residues * (1 / DIGIT_BASE))
+            digits[0, ..., : self.length] = high
+            residues -= DIGIT_BASE * high
+        digits[-1, ..., : self.length] = residues
+        return fft.rfft(digits)
 
     def __call__(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Each row times the series."""
         if self.method == "matrix":
-            return balanced_float(balanced_float(rows, self.p) @ self.factor, self.p)
+            return balanced_float(balanced_float(rows.astype(np.float64), self.p) @ self.factor, self.p)
         if self.method == "flint":
             results = (self._polynomial(row).mul_low(self.factor, self.length) for row in rows)
             return np.array([coefficients(f, self.length) for f in results])
         a = self._digit_transforms(rows)
-        b = self.factor
-        digits = [a[0] * b[0]]
-        if len(a) == 2:  # (a₀B + a₁)(b₀B + b₁) has three digits
-            digits += [a[0] * b[1] + a[1] * b[0], a[1] * b[1]]
-        total: Any = 0.0
-        for digit in digits:  # Horner's rule in the base, reduced at each step
-            convolution = np.rint(fft.irfft(digit, self.transform_size)[:, : self.length])
-            total = balanced_float(total * DIGIT_BASE + convolution, self.p)
-        return total
+        transforms = a[0] * self.factor[0][:, np.newaxis]  # for each digit of the product, and each row
+        if len(a) == 2:
+            transforms += a[1] * self.factor[1][:, np.newaxis]
+        digits = np.rint(fft.irfft(transforms, self.transform_size)[..., : self.length])
+        total = balanced_float(digits[0], self.p)
+        return total if len(a) == 1 else balanced_float(total * DIGIT_BASE + digits[1], self.p)
 
 
 def derivatives(residues: Integers, order: int, p: int, euler: bool = False) -> list[Integers]:
@@ -110,7 +119,7 @@ def derivatives(residues: Integers, order: int, p: int, euler: bool = False) -> 
     return [row[: len(rows[-1])].astype(np.int64) for row in rows]
 
 
-def _last_variable(monomial: Exponents) -> int:
+def highest_variable(monomial: Exponents) -> int:
     """The last variable that appears in a monomial; 0 for the monomial 1."""
     i = len(monomial) - 1
     while i and not monomial[i]:
@@ -118,41 +127,88 @@ def _last_variable(monomial: Exponents) -> int:
     return i
 
 
-def _parent(monomial: Exponents) -> Exponents:
-    """The monomial divided by its last variable."""
-    i = _last_variable(monomial)
-    return (*monomial[:i], monomial[i] - 1, *monomial[i + 1 :])
+class _Recipe(NamedTuple):
+    """How a row of a table is made from another. Sorted by these fields, each comes after that other."""
+
+    total_degree: int
+    derivative_order: int  # for a derivative its order, and for a product 0
+    variable: int  # the factor of a product
+
+
+class MonomialTable:
+    """The series Π variables[i]^c[i] modulo p, each computed when it is first asked for, and then kept.
+
+    For a prime below 2^23 they are held in float32, which is exact there, and may have either sign.
+
+    If the variables are F, F', F'', ..., and `same_span` is set, a row need not be its monomial. It may be a
+    multiple of it plus monomials of the same total degree and of lower order, which leaves the span of a
+    form as it is. That saves about half of the products. For if h has order below s, and F^(s−1) has the
+    exponent e in h·F^(s−1), then::
+
+        (h·F^(s−1))' = e·h·F^(s) + terms of lower order.
+
+    So a monomial that is linear in its highest derivative is replaced by a derivative, unless p divides e.
+    The last s coefficients of a row of order s are then not valid.
+    """
+
+    def __init__(self, variables: Sequence[Integers], p: int, same_span: bool = False) -> None:
+        self._variables = variables
+        self._p = p
+        self._same_span = same_span
+        self._length = len(variables[0])
+        self._number_type = np.float32 if p < FLOAT_PRIMES else np.int64
+        self._multipliers: dict[int, Multiplier] = {}
+        one = np.zeros(self._length, self._number_type)
+        one[:1] = 1
+        self._known: dict[Exponents, NDArray[Any]] = {(0,) * len(variables): one}
+
+    def rows(self, wanted: Sequence[Exponents], length: int | None = None) -> NDArray[Any]:
+        """An array with a row for each of the exponents c, cut to `length` terms if that is given."""
+        work: dict[_Recipe, list[tuple[Exponents, Exponents]]] = defaultdict(list)
+        missing = set()
+        for monomial in wanted:
+            while monomial not in self._known and monomial not in missing:
+                missing.add(monomial)
+                recipe, parent = self._recipe(monomial)
+                work[recipe].append((monomial, parent))
+                monomial = parent
+        rows_per_batch = max(1, BATCH // self._length)
+        for recipe in sorted(work):
+            for start in range(0, len(work[recipe]), rows_per_batch):
+                monomials, parents = zip(*work[recipe][start : start + rows_per_batch], strict=True)
+                rows = self._made(recipe, np.array([self._known[parent] for parent in parents]))
+                self._known.update(zip(monomials, rows.astype(self._number_type), strict=True))
+        return np.array([self._known[monomial][:length] for monomial in wanted])
+
+    def _recipe(self, monomial: Exponents) -> tuple[_Recipe, Exponents]:
+        """How to make a monomial other than 1, and from which other."""
+        degree = sum(monomial)
+        parent = list(monomial)
+        if self._same_span and degree > 1:
+            s = highest_variable(monomial)
+            if s and monomial[s] == 1 and (monomial[s - 1] + 1) % self._p:
+                parent[s - 1] += 1
+                parent[s] = 0
+                return _Recipe(degree, s, 0), tuple(parent)
+        first = next(i for i, power in enumerate(monomial) if power)
+        parent[first] -= 1
+        return _Recipe(degree, 0, first), tuple(parent)
+
+    def _made(self, recipe: _Recipe, parents: NDArray[Any]) -> NDArray[Any]:
+        """The rows that a recipe makes from these."""
+        if recipe.total_degree == 1:
+            return self._variables[recipe.variable][np.newaxis]
+        if recipe.derivative_order:
+            theta = termwise_product(parents, np.arange(self._length) % self._p, self._p)
+            return np.concatenate([theta[:, 1:], theta[:, :1]], axis=1)
+        if recipe.variable not in self._multipliers:
+            self._multipliers[recipe.variable] = Multiplier(self._variables[recipe.variable], self._p)
+        return self._multipliers[recipe.variable](parents)
 
 
 def products(variables: Sequence[Integers], wanted: Sequence[Exponents], p: int) -> NDArray[Any]:
-    """A table with the row Π variables[i]^c[i] for each monomial c that is wanted."""
-    row_of = {monomial: i for i, monomial in enumerate(wanted)}
-    for monomial in wanted:  # ancestors that are not wanted themselves get rows at the end
-        while sum(monomial) > 1 and (monomial := _parent(monomial)) not in row_of:
-            row_of[monomial] = len(row_of)
-    length = len(variables[0])
-    table = np.zeros((len(row_of), length), np.float64 if p < FLOAT_PRIMES else np.int64)
-    rows_per_batch = max(1, BATCH // length)
-    multipliers: dict[int, Multiplier] = {}
-
-    def degree_and_last(monomial: Exponents) -> tuple[int, int]:
-        return sum(monomial), _last_variable(monomial)
-
-    # By rising degree, so that each parent is ready before its children.
-    for (degree, last), group in groupby(sorted(row_of, key=degree_and_last), key=degree_and_last):
-        monomials = list(group)
-        if degree == 0:
-            table[row_of[monomials[0]], 0] = 1
-        elif degree == 1:
-            table[row_of[monomials[0]]] = variables[last]
-        else:
-            if last not in multipliers:
-                multipliers[last] = Multiplier(variables[last], p)
-            for start in range(0, len(monomials), rows_per_batch):
-                batch = monomials[start : start + rows_per_batch]
-                parents = table[[row_of[_parent(monomial)] for monomial in batch]]
-                table[[row_of[monomial] for monomial in batch]] = multipliers[last](parents)
-    return table[: len(wanted)]
+    """An array with the row Π variables[i]^c[i] for each monomial c that is wanted."""
+    return MonomialTable(variables, p).rows(wanted)
 
 
 def monomial_rows(

@@ -12,48 +12,96 @@ Step t then makes every residual vanish at x^t:
 Without an equation the degrees rise together, to about N/R. An equation shows as a row that stays behind.
 
 Only the residuals and the degrees are kept up to date. Each step's pivot and multipliers are recorded, and
-replayed backwards for the one row that is wanted. That takes about R·N² operations and 12·R·N bytes.
+replayed backwards for the one row that is wanted. That takes R·N²/2 multiply-adds.
 
-For a prime below 2^23 the residues are balanced, from −p/2 to p/2, and held in float64. The steps are then
-taken in blocks, as in a blocked LU factorisation, so that most of the work is one matrix product a block.
-A product of two residues is at most 2^44, and up to 511 of them add up exactly.
+For a prime below 2^23 the steps are taken in blocks of 32, as in a blocked LU factorisation. `_choose_steps`
+finds the steps of a block from the 32 coefficients of each residual that decide them, and `_apply_steps`
+carries them along the rest, mostly as one matrix product.
+
+Data layout: the residuals are cut into *strips* of 32 coefficients. strips[s, i, c] is the coefficient of
+x^(32s + c) in residual i, so that a block passes through memory once and in order. They are balanced
+residues, from about −p/2 to p/2, which float32 holds exactly. A finished strip makes room for the
+multipliers of its own steps, so all this takes 4·R·N bytes.
+
+Where it is exact: a block subtracts at most 32 products of residues from a residue, and then reduces it.
+The sum is at most about 8p². It is formed in float64, where it is below 2^50; or if p < 2^10 in float32,
+which is twice as fast, and holds it because it is below 2^24.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import nmod_poly
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg.blas import dgemm
 
-from lib.exact.compiling import balanced_float, compiler
+from lib.exact.compiling import Array, bare_kernel, prefetch, u64
+from lib.guessing.vectors import (
+    LINE,
+    STRIP,
+    aligned_zeros,
+    load_line,
+    load_strip,
+    minus_multiple,
+    reduced,
+    shifted,
+    store,
+    times,
+)
 
 FLOAT_PRIMES = 2**23  # primes below this take the floating-point path
-EXACT_SUMS = 480  # products added between reductions: below 512, and a multiple of every block size
-TILE = 256  # columns that stay in the processor's cache
+SINGLE_PRECISION_PRIMES = 2**10  # and below this, all of it is in float32
+GROUP = 6  # rows that are updated together: their lines fill 12 of the 16 registers of AVX2
 NO_PIVOT = -1  # recorded for a step at which every residual vanished already
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-kernel = compiler(fastmath={"contract"})  # fused multiply-adds are allowed: on whole numbers they are exact
 
 
-@kernel
-def _reduce(out: Floats, values: Floats, p: int) -> None:
-    """out = values modulo p, balanced; exact for values below 2^53 − p."""
-    for i in range(len(out)):
-        out[i] = balanced_float(values[i], p)
+class _Block(NamedTuple):
+    """One block of steps, and the space to find them in.
+
+    The steps that have a pivot are numbered e = 0, 1, ..., and P_e is the pivot's residual at its turn::
+
+        P_e = (its row) − Σ before_turn[e, f]·P_f,  over first_pending[e] ≤ f < e,
+
+    and x·P_e takes the place of the row. After the last turn, the j-th row that is still in use lacks only
+    the sum Σ multipliers[e, j]·P_e, in which its multipliers up to its own last turn are zero.
+    """
+
+    panel: Array  # [t, j] is the coefficient of the block's t-th power of x, in the j-th row in use
+    multipliers: Array
+    before_turn: Array
+    first_pending: Integers
+    pivot_rows: Integers  # [e] is the row of step e
+    pivots: Array  # [e] is P_e: first within the panel, and then in one strip after another
+    carries: Array  # [e] is the coefficient of P_e that x moves into the next strip
+    group_rows: Integers  # [g, i] is member i of group g; only rows that have a multiplier are in a group
+    group_multipliers: Array  # [g, e, i] is its multiplier at step e
+    group_first: Integers  # [g] is the first e at which a member has one
+
+    @classmethod
+    def empty(cls, rows: int, number_type: type) -> "_Block":
+        """Space for this many rows."""
+        padded = rows + -rows % STRIP
+        panel, multipliers = aligned_zeros((2, STRIP, padded), number_type)
+        before_turn, pivots = aligned_zeros((2, STRIP, STRIP), number_type)
+        first_pending, pivot_rows = np.zeros((2, STRIP), np.int64)
+        groups = rows // GROUP + 1
+        return cls(
+            panel=panel,
+            multipliers=multipliers,
+            before_turn=before_turn,
+            first_pending=first_pending,
+            pivot_rows=pivot_rows,
+            pivots=pivots,
+            carries=np.zeros(STRIP, number_type),
+            group_rows=np.zeros((groups, GROUP), np.int64),
+            group_multipliers=np.zeros((groups, STRIP, GROUP), number_type),
+            group_first=np.zeros(groups, np.int64),
+        )
 
 
-@kernel
-def _subtract(out: Floats, factor: float, values: Floats) -> None:
-    """out −= factor·values, with no reduction."""
-    for i in range(len(out)):
-        out[i] -= factor * values[i]
-
-
-@kernel
+@bare_kernel
 def _inverse(value: int, p: int) -> int:
     """1/value modulo p, of either sign, by Euclid's algorithm."""
     a, b = value % p, p
@@ -64,97 +112,189 @@ def _inverse(value: int, p: int) -> int:
     return u
 
 
-@kernel
-def _eliminate(panel: Floats, degrees: Integers, p: int, steps: Integers, multipliers: Floats) -> None:
-    """Take one block of steps, looking only at the coefficients that decide them.
+@bare_kernel
+def _choose_steps(
+    strips: Array,
+    start: int,
+    in_use: Integers,
+    degrees: Integers,
+    limit: int,
+    p: Any,
+    block: _Block,
+    steps: Integers,
+    record: Array,
+) -> int:
+    """Find the steps of the block that starts at x^start, and return how many of them have a pivot.
 
-    panel[t, i] is the coefficient of residual i at the block's t-th power of x, and is overwritten.
-    steps[t] becomes the pivot row and its degree before the step, and multipliers[t, i] the multiple of the
-    pivot that is taken from row i. `degrees` is updated.
+    `p` is a float, of the type to compute in. `degrees` is updated, and `steps` is filled in as that of an
+    `OrderBasis`; so is `record`, as its `multipliers`, unless it is empty. A coefficient is brought up to
+    date only when its step comes, as in Crout's elimination.
     """
-    block, rows = panel.shape
-    pivot_residual = np.empty(block)
-    for t in range(block):
-        _reduce(multipliers[t], panel[t], p)
+    panel = block.panel
+    multipliers = block.multipliers
+    pivots = block.pivots
+    used = len(in_use)
+    for j in range(used):
+        coefficients = strips[start // STRIP, in_use[j]]
+        for t in range(STRIP):
+            panel[t, j] = coefficients[t]
+
+    e = 0
+    for t in range(min(STRIP, len(steps) - start)):
+        column = multipliers[e]  # first the coefficients of this power of x, and then their ratios
+        for low in range(0, used, STRIP):
+            total = load_strip(panel, (t, low), p)
+            for f in range(e):
+                total = minus_multiple(total, pivots[f, t], load_strip(multipliers, (f, low), p))
+            store(column, (low,), reduced(total, p))
         pivot = NO_PIVOT
-        for i in range(rows):
-            if multipliers[t, i] != 0 and (pivot == NO_PIVOT or degrees[i] < degrees[pivot]):
-                pivot = i
+        least = limit + 1
+        for j in range(used):
+            degree = degrees[u64(in_use[j])]
+            if degree < least and column[j] != 0:
+                pivot = j
+                least = degree
         if pivot == NO_PIVOT:
             continue
-        steps[t, 0] = pivot
-        steps[t, 1] = degrees[pivot]
-        degrees[pivot] += 1
-        scale = _inverse(int(multipliers[t, pivot]), p)
-        _reduce(multipliers[t], multipliers[t] * scale, p)
-        multipliers[t, pivot] = 0  # the pivot is not subtracted from itself
-        _reduce(pivot_residual, panel[:, pivot].copy(), p)
-        for later in range(t + 1, block):
-            _subtract(panel[later], pivot_residual[later], multipliers[t])
-            panel[later, pivot] = pivot_residual[later - 1]  # times x
+        row = in_use[pivot]
+        block.pivot_rows[e] = row
+        steps[start + t, 0] = row
+        steps[start + t, 1] = least
+        degrees[row] += 1
+
+        scale = _inverse(int(column[pivot]), int(p))
+        for low in range(0, used, STRIP):
+            store(column, (low,), reduced(times(load_strip(column, (low,), p), scale), p))
+        column[pivot] = 0  # the pivot is not subtracted from itself
+        if len(record):
+            recorded = record[start + t]
+            for i in range(len(recorded)):
+                recorded[i] = 0
+            for j in range(used):
+                recorded[u64(in_use[j])] = column[j]
+
+        # The subtractions that the pivot row still lacks are made now, and so leave the multipliers.
+        for later in range(STRIP):
+            pivots[e, later] = panel[later, pivot]
+        total = load_strip(pivots, (e, 0), p)
+        first_pending = e
+        for f in range(e):
+            factor = multipliers[f, pivot]
+            block.before_turn[e, f] = factor
+            if factor != 0:
+                total = minus_multiple(total, factor, load_strip(pivots, (f, 0), p))
+                multipliers[f, pivot] = 0
+                first_pending = min(first_pending, f)
+        block.first_pending[e] = first_pending
+        store(pivots, (e, 0), reduced(total, p))
+        for later in range(1, STRIP):
+            panel[later, pivot] = pivots[e, later - 1]  # times x
+        block.carries[e] = pivots[e, STRIP - 1]
+        e += 1
+    return e
 
 
-@kernel
-def _pivot_residuals(
-    residual: Floats, start: int, p: int, steps: Integers, multipliers: Floats, out: Floats
-) -> None:
-    """Carry a block of steps along the pivot rows, from column `start` to the end.
+@bare_kernel
+def _group_rows(in_use: Integers, count: int, block: _Block) -> int:
+    """Put the rows that have a multiplier among `count` steps into groups, and return the number of groups.
 
-    residual[i, j] is the coefficient of row i in column j. out[t] becomes the residual of pivot t as it was
-    at its turn. A pivot row is brought up to date as far as its last turn, and its multipliers up to then are
-    set to zero. All that then remains of the block is the product residual −= multipliersᵀ·out.
+    The last group is filled up with copies of its last row. They all compute and store the same values.
     """
-    # When step t comes, its pivot row still lacks the subtractions of the steps pending_from[t] to t − 1.
-    pending_from = np.zeros(len(steps), np.int64)
-    steps_done = np.zeros(len(residual), np.int64)  # for each row, up to and including its last turn
-    for t in range(len(steps)):
-        pivot = steps[t, 0]
-        if pivot != NO_PIVOT:
-            pending_from[t] = steps_done[pivot]
-            steps_done[pivot] = t + 1
-    out[:, :start] = 0
-    work = np.empty(TILE)
-    for low in range(start, residual.shape[1], TILE):
-        high = min(low + TILE, residual.shape[1])
-        tile = work[: high - low]
-        for t in range(len(steps)):
-            pivot = steps[t, 0]
-            if pivot == NO_PIVOT:
-                out[t, low:high] = 0
-                continue
-            row = residual[pivot, low:high]
-            at_its_turn = out[t, low:high]
-            for i in range(len(tile)):
-                tile[i] = row[i]
-            for earlier in range(pending_from[t], t):
-                _subtract(tile, multipliers[earlier, pivot], out[earlier, low:high])
-            _reduce(at_its_turn, tile, p)
-            # Multiply the row by x. Its first entry comes from the end of the tile before.
-            row[0] = out[t, low - 1] if low else 0.0
-            shifted = row[1:]
-            for i in range(len(shifted)):
-                shifted[i] = at_its_turn[i]
-    for i in range(len(steps_done)):
-        multipliers[: steps_done[i], i] = 0
+    placed = 0
+    j = 0
+    last_placed = 0
+    while j < len(in_use) or placed % GROUP:
+        source = j if j < len(in_use) else last_placed
+        j += 1
+        group, member = divmod(placed, GROUP)
+        first = 0
+        while first < count and block.multipliers[first, source] == 0:
+            first += 1
+        if first == count:
+            continue
+        for e in range(count):
+            block.group_multipliers[u64(group), e, u64(member)] = block.multipliers[e, u64(source)]
+        block.group_rows[group, member] = in_use[source]
+        block.group_first[group] = min(first, block.group_first[group]) if member else first
+        last_placed = source
+        placed += 1
+    return placed // GROUP
 
 
-@kernel
-def _compact(residual: Floats, start: int, p: int, vanishes: NDArray[np.bool_]) -> Floats:
-    """The columns from `start` on, reduced and packed into the same memory. Marks the rows that are zero."""
-    rows = len(residual)
-    width = residual.shape[1] - start
-    packed = residual.reshape(-1)[: rows * width].reshape(rows, width)
-    work = np.empty(width)  # a row may overlap its own new place
-    for i in range(rows):
-        _reduce(work, residual[i, start:], p)
-        row = packed[i]
-        for j in range(width):
-            row[j] = work[j]
-        vanishes[i] = not work.any()
-    return packed
+@bare_kernel
+def _apply_steps(strips: Array, first_strip: int, count: int, groups: int, p: Any, block: _Block) -> None:
+    """Carry a block's `count` steps along the residuals, by the two formulas of `_Block`.
+
+    Nearly all of the time goes into the innermost loop, which makes six multiply-adds for each line of
+    numbers that it loads.
+    """
+    pivots = block.pivots
+    for s in range(first_strip, len(strips)):
+        for e in range(count):
+            place = (s, block.pivot_rows[e], 0)
+            total = load_strip(strips, place, p)
+            for f in range(u64(block.first_pending[e]), u64(e)):
+                total = minus_multiple(total, block.before_turn[e, f], load_strip(pivots, (f, 0), p))
+            total = reduced(total, p)
+            store(pivots, (e, 0), total)
+            store(strips, place, shifted(total, block.carries[e]))
+            block.carries[e] = pivots[e, STRIP - 1]
+
+        for group in range(groups):
+            rows = block.group_rows[group]
+            row0, row1, row2, row3, row4, row5 = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]
+            first = u64(block.group_first[group])
+            for row in block.group_rows[min(group + 1, groups - 1)]:  # fetch the next group meanwhile
+                prefetch(strips, (s * strips.shape[1] + row) * STRIP)
+                prefetch(strips, (s * strips.shape[1] + row) * STRIP + STRIP // 2)
+            for c in range(0, STRIP, LINE // pivots.itemsize):
+                line0 = load_line(strips, (s, row0, c), p)
+                line1 = load_line(strips, (s, row1, c), p)
+                line2 = load_line(strips, (s, row2, c), p)
+                line3 = load_line(strips, (s, row3, c), p)
+                line4 = load_line(strips, (s, row4, c), p)
+                line5 = load_line(strips, (s, row5, c), p)
+                for step in range(first, u64(count)):
+                    pivot = load_line(pivots, (step, c), p)
+                    factors = block.group_multipliers[group, step]
+                    line0 = minus_multiple(line0, factors[0], pivot)
+                    line1 = minus_multiple(line1, factors[1], pivot)
+                    line2 = minus_multiple(line2, factors[2], pivot)
+                    line3 = minus_multiple(line3, factors[3], pivot)
+                    line4 = minus_multiple(line4, factors[4], pivot)
+                    line5 = minus_multiple(line5, factors[5], pivot)
+                store(strips, (s, row0, c), reduced(line0, p))
+                store(strips, (s, row1, c), reduced(line1, p))
+                store(strips, (s, row2, c), reduced(line2, p))
+                store(strips, (s, row3, c), reduced(line3, p))
+                store(strips, (s, row4, c), reduced(line4, p))
+                store(strips, (s, row5, c), reduced(line5, p))
 
 
-@kernel
+@bare_kernel
+def _drop_rows(
+    strips: Array, start: int, length: int, in_use: Integers, degrees: Integers, limit: int, degree_only: bool
+) -> tuple[int, int]:
+    """Move the rows that still matter at x^start to the front of `in_use`. Gives their number, and the limit.
+
+    A row whose residual is zero up to x^length is a solution, and never changes again. It lowers the limit
+    to its own degree; or below that with `degree_only`, when other solutions of that degree are not wanted.
+    A row above the limit is never subtracted from one within it, and so is of no more use.
+    """
+    kept = 0
+    for row in in_use:
+        t = start
+        while t < length and strips[t // STRIP, row, t % STRIP] == 0:
+            t += 1
+        if t == length:
+            limit = min(limit, degrees[row] - 1 if degree_only else degrees[row])
+        elif degrees[row] <= limit:
+            in_use[kept] = row
+            kept += 1
+    return kept, limit
+
+
+@bare_kernel
 def _replay(row: Any, steps: Integers, multipliers: Any, p: int) -> None:
     """Express a row of the final basis in the original series, by going back through the steps.
 
@@ -233,45 +373,48 @@ class OrderBasis:
         return solutions
 
 
-def _block_size(rows: int) -> int:
-    """Steps in a block. A larger block makes the matrix product faster, and the work on pivot rows slower."""
-    if rows < 64:
-        return 16
-    return 48 if rows < 500 else 96
+def _as_strips(series: Array) -> Array:
+    """The rows of `series` in the layout of the kernels. The last strip is filled up with zeros."""
+    rows, length = series.shape
+    whole, rest = divmod(length, STRIP)
+    strips = aligned_zeros((whole + 1, rows, STRIP), np.float32)
+    strips[:whole] = series[:, : length - rest].reshape(rows, whole, STRIP).transpose(1, 0, 2)
+    strips[whole, :, :rest] = series[:, length - rest :]
+    return strips if rest else strips[:whole]
 
 
-def _in_blocks(residual: Floats, basis: OrderBasis, limit: int) -> None:
-    """Fill in the basis for a prime below 2^23. Stops once no row of degree up to `limit` can change."""
-    rows, length = residual.shape
-    p = basis.p
-    block = _block_size(rows)
-    vanishes = np.zeros(rows, bool)
-    space = np.empty(block * length)
-    for t in range(0, length, block):
-        start = t % EXACT_SUMS  # the column that holds x^t
-        if start == 0:  # reduce before the sums grow too large, and drop the columns that are done
-            residual = _compact(residual, EXACT_SUMS if t else 0, p, vanishes)
-            # A row whose whole residual is zero is a solution, so higher degrees are no longer of interest.
-            limit = int(basis.degrees[vanishes].min(initial=limit))
-        if not (basis.degrees[~vanishes] <= limit).any():
-            return
-        panel = residual[:, start : start + block].T.copy()
-        steps = basis.steps[t : t + block]
-        multipliers = np.empty_like(panel)
-        _eliminate(panel, basis.degrees, p, steps, multipliers)
-        basis.multipliers[t : t + block] = multipliers
-        if t + block < length:
-            pivots = space[: block * residual.shape[1]].reshape(block, -1)
-            _pivot_residuals(residual, start, p, steps, multipliers, pivots)
-            # residual −= multipliersᵀ·pivots, in place. BLAS stores by columns, hence the transposes.
-            dgemm(-1.0, pivots.T, multipliers.T, 1.0, residual.T, trans_b=True, overwrite_c=True)
+def _in_blocks(
+    series: Array, p: int, degrees: Integers, steps: Integers, limit: int, degree_only: bool
+) -> Array:
+    """Take the steps for a prime below 2^23, and return their multipliers, or none with `degree_only`.
+
+    It stops once no row of degree up to `limit` can change.
+    """
+    rows, length = series.shape
+    strips = _as_strips(series)
+    # The multipliers of step t overwrite the strip that held x^t.
+    record = strips.view(np.int32).reshape(-1, rows)[: 0 if degree_only else length]
+    number_type = np.float32 if p < SINGLE_PRECISION_PRIMES else np.float64
+    modulus = number_type(p)
+    block = _Block.empty(rows, number_type)
+    in_use = np.arange(rows, dtype=np.int64)
+    for start in range(0, length, STRIP):
+        kept, limit = _drop_rows(strips, start, length, in_use, degrees, limit, degree_only)
+        if not kept:
+            break
+        in_use = in_use[:kept]
+        count = _choose_steps(strips, start, in_use, degrees, limit, modulus, block, steps, record)
+        if count and start + STRIP < length:
+            groups = _group_rows(in_use, count, block)
+            _apply_steps(strips, start // STRIP + 1, count, groups, modulus, block)
+    return record
 
 
-def _step_by_step(series: Integers, basis: OrderBasis, limit: int) -> None:
+def _step_by_step(series: Array, p: int, degrees: Integers, steps: Integers, limit: int) -> Array:
     """The same steps one at a time, in FLINT's polynomials, for any prime that fits a machine word."""
     length = series.shape[1]
-    residual = [nmod_poly(row.tolist(), basis.p) for row in series]
-    degrees = basis.degrees
+    multipliers = np.zeros((length, len(series)), object)
+    residual = [nmod_poly(row.astype(np.int64).tolist(), p) for row in series]
     for t in range(length):
         rows = [i for i, f in enumerate(residual) if f[t] != 0 and degrees[i] <= limit]
         if not rows:
@@ -281,18 +424,25 @@ def _step_by_step(series: Integers, basis: OrderBasis, limit: int) -> None:
             if i != pivot:
                 multiplier = residual[i][t] / residual[pivot][t]
                 residual[i] -= multiplier * residual[pivot]
-                basis.multipliers[t, i] = int(multiplier)
+                multipliers[t, i] = int(multiplier)
         residual[pivot] = residual[pivot].left_shift(1).truncate(length)
-        basis.steps[t] = pivot, degrees[pivot]
+        steps[t] = pivot, degrees[pivot]
         degrees[pivot] += 1
+    return multipliers
 
 
 def order_basis(
-    series: NDArray[Any], p: int, shifts: ArrayLike = 0, limit: int | None = None, plain: bool = False
+    series: Array,
+    p: int,
+    shifts: ArrayLike = 0,
+    limit: int | None = None,
+    plain: bool = False,
+    degree_only: bool = False,
 ) -> OrderBasis:
-    """Solve for the rows of `series`, giving up on degrees above `limit`. Rows of floats are overwritten.
+    """Solve for the rows of `series`, which are residues of either sign, giving up on degrees above `limit`.
 
-    With `plain` no kernel is used, as for a large prime.
+    With `plain` no kernel is used, as for a large prime. With `degree_only` the work may stop at the first
+    solution of the least degree, and only the `degree` of the result has a meaning.
 
     For the Fibonacci series f, the solution (1 − x − x²)·f − 1 = 0, modulo 101:
 
@@ -302,19 +452,13 @@ def order_basis(
     [[1, 100, 100], [100, 0, 0]]
     """
     rows, length = series.shape
-    plain = plain or p >= FLOAT_PRIMES
     each_shift = np.zeros(rows, np.int64) + np.asarray(shifts, np.int64)
-    basis = OrderBasis(
-        p=p,
-        shifts=each_shift,
-        degrees=each_shift.copy(),
-        steps=np.full((length, 2), NO_PIVOT, np.int64),
-        multipliers=np.zeros((length, rows), object if plain else np.int32),
-    )
+    degrees = each_shift.copy()
+    steps = np.full((length, 2), NO_PIVOT, np.int64)
     highest = length + int(each_shift.max())  # that any row can reach
     limit = highest if limit is None else min(limit, highest)
-    if plain:
-        _step_by_step(series.astype(np.int64, copy=False), basis, limit)
+    if plain or p >= FLOAT_PRIMES:
+        multipliers = _step_by_step(series, p, degrees, steps, limit)
     else:
-        _in_blocks(np.ascontiguousarray(series, np.float64), basis, limit)
-    return basis
+        multipliers = _in_blocks(series, p, degrees, steps, limit, degree_only)
+    return OrderBasis(p=p, shifts=each_shift, degrees=degrees, steps=steps, multipliers=multipliers)

@@ -40,7 +40,8 @@ def solving_seconds(width: int, length: int, p: int) -> float:
 def solving_memory(width: int, length: int, p: int) -> int:
     """About how many bytes it needs.
 
-    Each coefficient has a float64 residual and an int32 multiplier, or Python objects for a large prime.
+    Each coefficient has a float32 in the monomials, one in the table that made them, and one in the solver.
+    For a large prime it has Python objects.
     """
     return (13 if p < FLOAT_PRIMES else 64) * width * length
 

@@ -1,7 +1,8 @@
 """Many forms on one long series.
 
-Most of the forms will be excluded, and that takes only one order basis modulo one prime. Forms that share
-their monomials make one task, which computes those once. Tasks are checkpointed and shared among workers.
+Most of the forms will be excluded, and that takes only one order basis modulo one prime (see `exclusion`).
+Forms that share their monomials make one task, which computes those once. Tasks are checkpointed and shared
+among workers.
 """
 
 from collections.abc import Iterable
@@ -11,16 +12,14 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-import numpy as np
-
 from lib.exact.arguments import as_list
 from lib.guessing.candidate_series import CandidateSeries, zeros_before
 from lib.guessing.equations import Equation, NoEquation
 from lib.guessing.evidence import SPARE_TERMS
+from lib.guessing.exclusion import FormTester, NewVariable
 from lib.guessing.fitting import fit_series
 from lib.guessing.forms import RECURRENCES, Form, maximal_forms, require_testable
-from lib.guessing.monomials import derivatives, products
-from lib.guessing.order_basis import FLOAT_PRIMES, Integers, order_basis
+from lib.guessing.order_basis import FLOAT_PRIMES
 from lib.guessing.solving import PRIMES, solving_seconds
 from lib.guessing.terms import as_enough_terms, as_prime
 from lib.jobs import costs
@@ -29,7 +28,7 @@ from lib.jobs.cache import Store, digest, pack_integers, unpack_integers
 from lib.jobs.checkpoints import Task, complete
 from lib.jobs.workers import workers
 
-# The size of a task, in monomials times terms squared: about 8 seconds. It decides which forms share a
+# The size of a task, in monomials times terms squared: up to 6 seconds. It decides which forms share a
 # checkpoint, so it is a count and not a time; a change would leave existing checkpoints unused.
 TASK_OPERATIONS = 240_000_000_000
 
@@ -114,12 +113,14 @@ def _least_degrees(series: CandidateSeries, forms: list[Form]) -> dict[Form, int
     residues = series.residues(p)
     label = f"sweep of {series.length} terms modulo {p}"
     widest = max((form.width for form in forms), default=0)
-    bytes_per_coefficient = 22 if p < FLOAT_PRIMES else 72  # the solver's, and the shared table of monomials
+    bytes_per_coefficient = 17 if p < FLOAT_PRIMES else 80  # the solver's, and the shared tables of monomials
     memory = bytes_per_coefficient * widest * series.length
     if series.executor is None:
         require_room(memory, f"a {label}")
-    total_width = sum(form.width + costs.ORDER_BASIS_OVERHEAD for form in forms)
-    seconds = solving_seconds(total_width, series.length, p)
+    y = NewVariable(residues, p)
+    tester = FormTester(y, max((form.order for form in forms), default=0))
+    chains = sum(tester.cheapest(form)[0] + costs.ORDER_BASIS_OVERHEAD for form in forms)
+    seconds = solving_seconds(chains, series.length, p)
 
     store = Store(f"{label}, {digest(residues.tobytes())}", seconds)
     families = _families(forms, series.length)
@@ -127,7 +128,7 @@ def _least_degrees(series: CandidateSeries, forms: list[Form]) -> dict[Form, int
         Task(
             name=digest(repr(family), length=24),
             size=len(family),
-            run=partial(_solve_family, residues, family, p),
+            run=partial(_solve_family, y, family),
         )
         for family in families
     ]
@@ -153,19 +154,7 @@ def _families(forms: list[Form], length: int) -> list[list[Form]]:
     return [family for families in groups.values() for family in families]
 
 
-def _solve_family(residues: Integers, forms: list[Form], p: int) -> bytes:
+def _solve_family(y: NewVariable, forms: list[Form]) -> bytes:
     """The least degrees of some forms, as a record for the cache."""
-    order = max(form.order for form in forms)
-    monomials_of = [
-        [monomial + (0,) * (order - form.order) for monomial in form.monomials()] for form in forms
-    ]
-    distinct = list(dict.fromkeys(chain.from_iterable(monomials_of)))
-    row_of = {monomial: i for i, monomial in enumerate(distinct)}
-    # Zeros are added so that every derivative is as long as the series. They spoil the last k coefficients
-    # of the k-th derivative, and a form of order k does not read those.
-    table = products(derivatives(np.pad(residues, (0, order)), order, p), distinct, p)
-    degrees = []
-    for form, monomials in zip(forms, monomials_of, strict=True):
-        rows = table[[row_of[monomial] for monomial in monomials], : len(residues) - form.order]
-        degrees.append(min(order_basis(rows, p, limit=form.degree).degree, form.degree + 1))
-    return pack_integers(degrees)
+    tester = FormTester(y, max(form.order for form in forms))
+    return pack_integers(tester.least_degrees(forms))

@@ -8,7 +8,7 @@ from lib.guessing import Form
 from lib.guessing.monomials import Multiplier, coefficients, derivatives, monomial_rows, products
 from lib.guessing.order_basis import order_basis
 
-PRIMES = [2, 3, 11, 4093, 4099, 8388593, 2**31 - 1, 2**61 - 1]
+PRIMES = [2, 3, 11, 1021, 1031, 4093, 4099, 8388593, 2**31 - 1, 2**61 - 1]
 
 
 def nullity(series, p, degrees):
@@ -20,7 +20,8 @@ def nullity(series, p, degrees):
 
 
 def check(series, p, shifts):
-    basis = order_basis(series.copy(), p, shifts)
+    basis = order_basis(series, p, shifts)
+    assert order_basis(series, p, shifts, degree_only=True).degree == basis.degree
     solutions = basis.solutions()
     assert nullity(series, p, basis.degree - 1 - shifts) == 0
     assert nullity(series, p, basis.degree - shifts) == len(solutions)
@@ -45,8 +46,35 @@ def test_against_dense_elimination(p, rows, length, density, seed):
     check(series, p, random.integers(3, size=rows))
 
 
+@pytest.mark.parametrize("p", [2, 3, 1021, 8388593])
+@given(st.integers(1, 45), st.integers(1, 140), st.integers(0, 6), st.integers(0, 2**32))
+def test_the_kernels_take_the_steps_of_the_plain_route(p, rows, length, limit, seed):
+    random = np.random.default_rng(seed)
+    series = random.integers(p, size=(rows, length))
+    for i in random.integers(rows, size=seed % 4):  # late starts, polynomials, zeros and repeated rows
+        cut = random.integers(length + 1)
+        spoilt = [series[i] * (np.arange(length) >= cut), series[i] * (np.arange(length) < cut), series[0]]
+        series[i] = spoilt[random.integers(3)]
+    shifts = random.integers(3, size=rows)
+    fast, plain = (order_basis(series, p, shifts, limit, plain) for plain in (False, True))
+    assert (fast.degree, fast.fixed_by) == (plain.degree, plain.fixed_by)
+    if fast.degree <= limit:
+        assert np.array_equal(fast.solutions(), plain.solutions())
+
+
+@pytest.mark.parametrize("p", [1021, 1447, 2039, 8388593])
+def test_a_block_in_which_every_product_is_as_large_as_can_be(p):
+    """32 pivots x^t + h·x^32 + h·x^33 + ..., and their sum times h, which leaves a zero residual."""
+    h = p // 2 - 1 | 1  # odd, so that a sum beyond the precision is rounded
+    pivots = np.hstack([np.eye(32, dtype=int), np.full((32, 40), h)])
+    pivots[0, 32:] -= 1
+    series = np.vstack([pivots, h * pivots.sum(axis=0) % p])
+    (q,) = order_basis(series, p, limit=0).solutions()
+    assert q.ravel().tolist() == [p - h] * 32 + [1]
+
+
 @pytest.mark.parametrize("rows, length, p", [(3, 620, 8388593), (70, 560, 8388593), (500, 503, 3)])
-def test_across_blocks_tiles_and_reductions(rows, length, p):
+def test_across_many_blocks(rows, length, p):
     random = np.random.default_rng(rows)
     extreme = p // 2 + random.integers(min(p, 4), size=(rows, length)) - 1
     check(extreme, p, np.zeros(rows, int))

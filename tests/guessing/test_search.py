@@ -293,7 +293,9 @@ def test_the_sweep_agrees_with_single_fits(cache, monkeypatch):
         assert sweep(terms, executor=pool).excluded == singles == tuple(maximal_forms(150))
     assert sweep(terms, modulus=2**31 - 1).excluded == singles
     assert sweep(DIVERGENT) == guess(DIVERGENT)
-    monkeypatch.setattr(sweeping, "order_basis", None)  # a second run needs only the cache
+    monkeypatch.setattr(
+        sweeping, "_solve_family", lambda *args: pytest.fail()
+    )  # a second run needs only the cache
     assert sweep(terms).excluded == singles
 
 
