@@ -9,13 +9,14 @@ A search passes through the modules in this order::
     search            chooses the kinds of equation, and their forms from small to large (forms)
     candidate_series  turns the terms into the power series that are worth trying
     fitting           takes one form and one series, and then
-      solving         finds the least equation modulo a prime (monomials, order_basis),
+      solving         finds the least equation modulo a prime (monomials, order_basis, vectors),
       lifting         recovers its integer coefficients from further primes,
-      acceptance      checks it exactly, and asks whether it predicts enough (evidence)
+      acceptance      checks it exactly (multimodular), and asks whether it predicts enough (evidence)
     equations         holds the result, which can check and extend a sequence (differential, recurrences)
 
 The rest stand beside that path::
 
+    sweeping           many forms on one long series (exclusion)
     short_data         what to answer if too few terms were predicted (lattice_reduction)
     formulas           what an equation implies (relations, generating_functions, power_sums, factorials,
                        asymptotics, formal_solutions)

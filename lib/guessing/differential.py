@@ -3,15 +3,23 @@
 An algebraic equation is the case of order 0. Series are FLINT polynomials, over Q or modulo the modulus.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import groupby
 from math import gcd, perm
 from typing import Any
 
-from flint import fmpz, fmpz_mpoly_ctx
+from flint import fmpq_poly, fmpz, fmpz_mpoly_ctx
 
+from lib.guessing import multimodular
 from lib.guessing.polynomials import Exponents, Polynomial, from_flint, order_of
 from lib.guessing.terms import as_polynomial, simplified
+from lib.jobs import costs
+from lib.jobs.first_use import StandIn
+
+WORTH_PRIMES = 0.2  # seconds of a check over Q from which it pays to load the kernels of the transform
+
+_STAND_IN = StandIn("lib.exact.ntt.transforms")
 
 
 def substituted(polynomial: Polynomial, valuation: int, stride: int = 1) -> Polynomial:
@@ -55,10 +63,14 @@ def substituted(polynomial: Polynomial, valuation: int, stride: int = 1) -> Poly
 
 
 def value(polynomial: Polynomial, f: Any, length: int, modulus: int | None) -> Any:
-    """P(x, f, f', ...) modulo x^length, by Horner's rule in one derivative after another."""
-    zero = as_polynomial([], modulus)
+    """P(x, f, f', ...) modulo x^length."""
+    return _evaluated(polynomial, f, length, partial(as_polynomial, modulus=modulus))
+
+
+def _evaluated(polynomial: Polynomial, f: Any, length: int, from_integers: Callable[[list[int]], Any]) -> Any:
+    """The same by Horner's rule in one derivative after another. `from_integers` makes polynomials like f."""
     if not polynomial or length < 1:
-        return zero
+        return from_integers([])
     derivatives = [f]
     for _ in range(order_of(polynomial)):
         derivatives.append(derivatives[-1].derivative())
@@ -68,14 +80,15 @@ def value(polynomial: Polynomial, f: Any, length: int, modulus: int | None) -> A
         """The sum of these terms, without their common powers of the derivatives below the j-th."""
         if j == len(derivatives):  # only a polynomial in x is left
             in_x = {term[0]: polynomial[term] for term in terms if term[0] < length}
-            return as_polynomial([in_x.get(a, 0) for a in range(max(in_x, default=0) + 1)], modulus)
+            return from_integers([in_x.get(a, 0) for a in range(max(in_x, default=0) + 1)])
         by_power = {power: list(group) for power, group in groupby(terms, key=lambda term: term[j + 1])}
         step = gcd(*by_power)  # an equation in F^step needs only every step-th power
         if step == 0:
             return horner(terms, j + 1)
         base = derivatives[j] if step == 1 else derivatives[j].pow_trunc(step, length)
-        total = zero
-        for power in range(max(by_power), -1, -step):
+        highest = max(by_power)
+        total = horner(by_power[highest], j + 1)
+        for power in range(highest - step, -1, -step):
             total = total.mul_low(base, length)
             if power in by_power:
                 total += horner(by_power[power], j + 1)
@@ -124,7 +137,7 @@ class Linearisation:
         while True:
             length = min(2 * length, known)
             f = as_polynomial(terms[: length + order], modulus)
-            slopes = [value(partial, f, length, modulus) for partial in self.partials]
+            slopes = [value(slope, f, length, modulus) for slope in self.partials]
             delays = [n - j for j, slope in enumerate(slopes) for n in range(length) if slope[n] != 0]
             delay = min(delays, default=length)
             # The first test says that no S_j could give less further on; the second, that ε² comes later.
@@ -172,7 +185,36 @@ def holds(polynomial: Polynomial, terms: Sequence[Any], modulus: int | None) -> 
     order = order_of(polynomial)
     delay = Linearisation(polynomial, terms, modulus).delay if len(terms) > order else None
     decided = len(terms) + (-order if delay is None else delay)
-    return bool(value(polynomial, as_polynomial(terms, modulus), decided, modulus).is_zero())
+    f = as_polynomial(terms, modulus)
+
+    def directly() -> bool:
+        return bool(value(polynomial, f, decided, modulus).is_zero())
+
+    if modulus or decided < 1:
+        return directly()
+    direct_seconds, multimodular_seconds = _check_seconds(polynomial, f)
+    if direct_seconds < max(multimodular_seconds, WORTH_PRIMES):
+        return directly()
+    return _STAND_IN.run(
+        partial(vanishes_modulo_primes, polynomial, terms, decided), directly, direct_seconds
+    )
+
+
+def _check_seconds(polynomial: Polynomial, f: fmpq_poly) -> tuple[float, float]:
+    """About how long it takes to evaluate P on f over Q, and how long modulo primes."""
+    long_products = len({term[1:] for term in polynomial if sum(term[1:]) > 1})
+    height = max(f.numer().height_bits(), f.denom().bit_length())
+    direct = long_products * costs.EXACT_CHECK_PRODUCT
+    by_primes = long_products * costs.MULTIMODULAR_PRODUCT + height * costs.MULTIMODULAR_REDUCTION
+    bits = f.length() * height
+    return bits * direct, bits * by_primes
+
+
+def vanishes_modulo_primes(polynomial: Polynomial, terms: Sequence[Any], length: int) -> bool:
+    """Whether P(x, F, F', ...) = O(x^length) over Q. It is a proof: `multimodular` says why."""
+    bits = multimodular.bits_to_vanish(polynomial, terms, length)
+    images = multimodular.images(as_polynomial(terms, None), length, bits)
+    return all(_evaluated(polynomial, f, length, f.of).is_zero() for f in images)
 
 
 def continued(polynomial: Polynomial, terms: Sequence[Any], length: int, modulus: int | None) -> list[Any]:
@@ -194,8 +236,8 @@ def continued(polynomial: Polynomial, terms: Sequence[Any], length: int, modulus
         high = min(length, 2 * low - 2 * order - delay, 2 * low - order)
         f = as_polynomial(known, modulus)
         slopes = []
-        for j, partial in enumerate(linear.partials):
-            slope = value(partial, f, high - low + delay + j, modulus)
+        for j, derivative in enumerate(linear.partials):
+            slope = value(derivative, f, high - low + delay + j, modulus)
             slopes.append(slope.left_shift(order).right_shift(order + delay + j))  # delay + j may be < 0
         error = value(polynomial, f, high + delay, modulus).right_shift(low + delay)
         known += map(simplified, linear.solve(slopes, error, low, high))

@@ -98,7 +98,13 @@ SPIN_COEFFICIENT = 2e-10  # adding one coefficient
 
 # An order basis of R series with N terms takes about R·N² operations. To measure one, time
 # lib.guessing.order_basis.order_basis on R random rows of N residues, and divide by R·N².
-ORDER_BASIS_OPERATION = 1 / 3e10  # modulo a prime below 2^23, where most of them are in matrix products
+ORDER_BASIS_OPERATION = 1 / 4.5e10  # modulo a prime below 2^23; below 2^10 it is little over half of this
 ORDER_BASIS_LARGE_PRIME_OPERATION = 100 / 3e10  # modulo a larger prime, in FLINT's polynomials
 ORDER_BASIS_PLAIN_STEP = 5e-6  # Python's share of that route, for each of R·N; it dominates for small N
-ORDER_BASIS_OVERHEAD = 100  # what the pivot rows of any form cost, counted as this many more series
+ORDER_BASIS_OVERHEAD = 70  # what a sweep spends on a form's pivot rows and monomials, counted as more series
+
+# The exact check of an equation, for each bit of the series over its common denominator. To measure them,
+# time lib.guessing.differential.value and vanishes_modulo_primes on (34) of benchmarks/guessing_speed.py.
+EXACT_CHECK_PRODUCT = 9e-9  # over Q, for each monomial that is not linear
+MULTIMODULAR_PRODUCT = 1.5e-9  # the same modulo primes
+MULTIMODULAR_REDUCTION = 3.5e-12  # reducing the series modulo the primes, for each bit of its longest term
