@@ -1,5 +1,6 @@
 """The series against counts and published terms, and the fast route against the plain one."""
 
+import io
 import pickle
 import subprocess
 import sys
@@ -19,9 +20,14 @@ from hypothesis import strategies as st
 
 from lib import ising, jobs
 from lib.exact import series_inverse
-from lib.ising.susceptibility import checkpointed, plain
+from lib.exact.balanced import balanced
+from lib.exact.primes import LANE_PRIMES
+from lib.ising.susceptibility import checkpointed, near_diagonal, plain
 from lib.ising.susceptibility import levels as tuned
+from lib.ising.susceptibility.far_sites import two_particle_sum
+from lib.ising.susceptibility.residue_series import SeriesRing
 from lib.ising.susceptibility.sums import Sums
+from lib.jobs.cache import Store
 
 # OEIS A002906 and A002927.
 HIGH = """1 4 12 36 100 276 740 1972 5172 13492 34876 89764 229628 585508 1486308 3763460 9497380 23918708
@@ -80,8 +86,8 @@ def test_low_temperature_correlations_sum_to_the_susceptibility():
     assert list(total) == ising.susceptibility_series(order, "low")
 
 
-def test_the_equations_that_the_method_does_not_use():
-    """The method rests on an identity that is not proved here. These two, which it replaces, must follow."""
+def test_the_equations_that_the_plain_method_does_not_use():
+    """The method rests on an identity that is not proved here. Perk's other two equations must follow."""
     P, sites = 40, {}
     for d, level in enumerate(plain.levels(P, 20, None)):
         for M, (c, G) in enumerate(level):
@@ -112,17 +118,61 @@ def test_the_fast_route_is_the_plain_one(exact, high, low, q):
 
 
 def test_every_short_order(exact):
-    for n in range(1, 41):
+    for n in range(1, 71):
         assert Sums(n, 0).modulo(1000003) == [a % 1000003 for a in exact[0][:n]]
         assert Sums(0, n).modulo(1024) == [a % 1024 for a in exact[1][:n]]
 
 
 def test_many_blocks_and_calls(monkeypatch):
     q = 8257537 * 295680
-    expected = plain.lattice_sums(150, 150, q)
-    for levels, factor in [(24, q), (1, 8257537), (7, 295680)]:
+    expected = [a % q for a in plain.lattice_sums(150, 150, q)]
+    for levels, block, factor in [(24, 64, q), (1, 64, 8257537), (7, 8, 295680)]:
         monkeypatch.setattr(tuned, "LEVELS_PER_CALL", levels)
+        monkeypatch.setattr(tuned, "SHORT_BLOCK", block)
         assert Sums(150, 150).modulo(factor) == [a % factor for a in expected]
+        for high in range(145, 151):  # the terms of W that are kept depend on this modulo 6
+            assert Sums(high, 0).modulo(factor) == [a % factor for a in expected[:high]]
+
+
+@pytest.mark.parametrize("pooled_sites", [1, 2, 3, 100])
+def test_pools_of_any_size(exact, monkeypatch, pooled_sites):
+    monkeypatch.setattr(tuned, "_primes", lambda q, *_: ((q,), pooled_sites))
+    monkeypatch.setattr(tuned, "SHORT_BLOCK", 4)
+    assert Sums(70, 70).modulo(8257537) == [a % 8257537 for a in exact[0] + exact[1]]
+
+
+@pytest.mark.parametrize("q", [2**17, 2**19, 2**20, 2**43, 2**45, 2**50 - 2])
+def test_a_level_of_the_largest_residues(monkeypatch, q):
+    """Full pools of squares of q/2 come near to what the primes can hold. Three primes are far from it."""
+    P = 200
+    sites = np.full((2, 46, 2, P), q / 2)
+    sites[0] = 0  # so that nothing cancels
+    front = tuned.Front(90, sites, np.zeros((3, P)))
+    seed = near_diagonal.Seed(np.full(P - 91, -q / 2), np.full(P - 93, q / 2))
+    found = tuned.advance(front, [seed], q, P).sums[:, : P - 50] % q
+    monkeypatch.setattr(tuned, "_primes", lambda *_: (tuple(LANE_PRIMES.first(3)), 1))
+    assert (found == tuned.advance(front, [seed], q, P).sums[:, : P - 50] % q).all()
+
+
+@pytest.fixture(scope="module")
+def level_totals():
+    """Σ (G − 1) over each level, modulo x^60."""
+    levels = enumerate(plain.levels(60, 57, None))
+    return [sum(plain.images(M, d) * (site.G - 1) for M, site in enumerate(sites)) for d, sites in levels]
+
+
+@given(st.integers(2, 57), st.integers(0, 60), st.sampled_from(MODULI) | st.integers(2, 2**50 - 1))
+def test_the_far_sites_against_their_correlations(level_totals, D, length, q):
+    length = min(length, 2 * D + 10)
+    beyond = sum(level_totals[D + 1 :], fmpz_poly())
+    assert two_particle_sum(SeriesRing(q, 1), D, length).residues() == [beyond[i] % q for i in range(length)]
+
+
+@pytest.mark.parametrize("D", [2, 3, 10, 21])
+def test_four_particles_start_just_where_the_far_sum_stops(level_totals, D):
+    q = 10**9 + 7
+    found = two_particle_sum(SeriesRing(q, 1), D, 2 * D + 11).residues()
+    assert found[-1] != sum(level_totals[D + 1 :])[2 * D + 10] % q
 
 
 @given(
@@ -198,9 +248,9 @@ def test_the_diagonal_starts_with_shortest_paths():
 
 
 def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
-    monkeypatch.setattr(checkpointed, "CHECKPOINT_SECONDS", 0.002)
+    monkeypatch.setattr(checkpointed, "CHECKPOINT_SECONDS", 0.0005)
     monkeypatch.setattr("lib.jobs.cache.WORTH_CACHING", 0)
-    advance, levels, stop = tuned.advance, [], [30]
+    advance, levels, stop = tuned.advance, [], [15]
 
     def watched(front, *rest):
         if front.level > stop[0]:
@@ -209,7 +259,7 @@ def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
         return advance(front, *rest)
 
     def stopped():
-        stop[0] = 30
+        stop[0] = 15
         with pytest.raises(KeyboardInterrupt):
             ising.normalised_susceptibilities(60, 1155)
         stop[0] = 100
@@ -219,7 +269,7 @@ def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
         expected = ising.normalised_susceptibilities(60, 1155)
     monkeypatch.setattr(tuned, "advance", watched)
     stopped()
-    assert ising.normalised_susceptibilities(60, 1155) == expected and levels[0] > 30
+    assert ising.normalised_susceptibilities(60, 1155) == expected and levels[0] > 15
     assert [path.name for path in cache.glob("*/*")] == ["residues"]
     levels.clear()
     assert ising.normalised_susceptibilities(60, 1155) == expected and not levels
@@ -229,6 +279,36 @@ def test_a_stopped_run_resumes_part_way(cache, monkeypatch):
     [front] = cache.glob("*/state-front")
     front.write_bytes(front.read_bytes()[:-8])
     assert ising.normalised_susceptibilities(60, 1155) == expected and levels[0] == 1
+
+
+@pytest.mark.parametrize("sums", [Sums(60, 61), Sums(0, 50), Sums(70, 0)], ids=str)
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.9])
+def test_a_checkpoint_in_the_earlier_format_resumes(exact, sums, share):
+    """It has narrower arrays and more seeds, and its front may be past the last level that we compute."""
+    q = 1155
+    P = sums.precision
+    depth = max(sums.depth, sums.low - 3)
+    seeds = near_diagonal.seeds(q, P, depth)
+    level = int(share * depth)
+    sites = np.zeros((2, level // 2 + 1, 2, 4 * ((P - level + 4) // 4 + 1)))
+    totals = np.zeros((3, P + 4))
+    for d, row in enumerate(plain.levels(P, level, q)):
+        for M, (c2, G) in enumerate(row if d else []):
+            site = np.zeros((2, P))
+            site[0, : P - d] = [int(c2[i]) for i in range(P - d)]
+            site[1, : P - d - 2] = [int(G[i]) for i in range(d + 2, P)]
+            totals[d % 2, d // 2 :][: P - d] += plain.images(M, d) // 4 * site[0, : P - d]
+            totals[2, d + 2 : P] += plain.images(M, d) // 4 * site[1, : P - d - 2]
+            if d >= level - 1:
+                sites[d - level + 1, M, :, : P - d] = balanced(site[:, : P - d], q)
+    store = Store("an earlier run", 100)
+    checkpointed._write_seeds(store, seeds)
+    with io.BytesIO() as file:
+        np.savez(file, level=level, sites=sites, sums=balanced(totals, q))
+        store.write("state-front", file.getvalue())
+    assert checkpointed._read_front(store).level == level
+    expected = exact[0][: sums.high] + exact[1][: sums.low]
+    assert checkpointed._resume(sums, q, store, None) == [a % q for a in expected]
 
 
 class Pickling(ThreadPoolExecutor):
@@ -304,14 +384,17 @@ def test_the_cache_keeps_requests_apart(cache, monkeypatch):
     assert [ising.susceptibility_series(*request) for request in requests] == expected
 
 
-@pytest.mark.parametrize("precision, first", [(500, 2), (500, 200), (500, 480), (5000, 64)])
-def test_the_transform_primes_can_hold_the_worst_sum_of_products(precision, first):
+@pytest.mark.parametrize(
+    "precision, high_only, first", [(500, 0, 2), (500, 0, 200), (500, 0, 260), (5000, 0, 64), (500, 745, 100)]
+)
+def test_the_transform_primes_can_hold_the_worst_sum_of_products(precision, high_only, first):
     """Ordinary residues have random signs and stay far below the worst case, so no series would show this."""
-    c_terms = precision - first  # of the first new level
-    products = max(2 * c_terms, 9 * (c_terms - first))  # in c² − c_l c_r, and in W
-    for q in (int(1.2**k) // 2 * 2 for k in range(65, 175)):  # even, so never its own transform prime
-        primes = tuned._plan(q, precision, first).moduli[:-1, 0, 0]
-        assert prod(map(int, primes)) > 2 * products * (q // 2) ** 2
+    mixed = (high_only - 3 * first) // 2 if high_only else precision - 2 * first  # the terms of W
+    squares = mixed + 2 if high_only else precision - first  # and of c² − c_l c_r
+    for q in (int(1.05**k) // 2 * 2 for k in range(200, 710)):  # even, so never its own transform prime
+        primes, pooled_sites = tuned._primes(q, precision, high_only, first)
+        assert pooled_sites >= 1
+        assert prod(primes) > 2 * max(2 * squares * pooled_sites, 9 * mixed) * (q // 2) ** 2
 
 
 @pytest.mark.parametrize("junk", ["no", "False", None, 2])

@@ -10,10 +10,11 @@ derives this step by step. Read the modules in this order:
 
 The fast route works modulo one integer at a time. From the bottom up:
 
-- `ntt_single` and `residue_series`: products of series by the number-theoretic transform.
+- `vectors`, `ntt_single` and `residue_series`: products of series by the number-theoretic transform.
 - `diagonal` and `near_diagonal`: the correlations on the diagonal and next to it.
 - `difference_equations`: the kernels that find all other sites.
 - `levels`: drives those kernels outwards from the origin, and adds up the lattice.
+- `far_sites`: the sites beyond the last level, at low temperature, by counting walks.
 - `sums`: how far to go for a given order, and what that costs.
 - `checkpointed` and `particles`: runs that can be resumed, and exact terms from many primes.
 """

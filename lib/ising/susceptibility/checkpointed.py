@@ -6,6 +6,9 @@ a single long chain, so it saves its own state, in two records of the cache:
 - ``state-spine``: the seeds, as little-endian float64, c2 and then g for each level in turn.
 - ``state-front``: the latest front, as a numpy archive.
 
+Earlier releases computed more levels, and every term of each site. Their records serve us, but ours would
+lead them to wrong terms. So our front holds its sites under another name, on which they stop with an error.
+
 The modules with kernels are imported only where there is work to do, since they load numba.
 """
 
@@ -52,14 +55,16 @@ def _read_seeds(store: Store, sums: Sums) -> "list[Seed] | None":
         return None
     P = sums.precision
     ends = np.cumsum([(P - d, P - d - 2) for d in range(sums.depth + 1)])
-    arrays = np.split(np.frombuffer(payload, "<f8"), ends[:-1])
+    arrays = np.split(np.frombuffer(payload, "<f8"), ends)[
+        :-1
+    ]  # the last part is any seeds of further levels
     return [Seed(c2, g) for c2, g in zip(arrays[0::2], arrays[1::2], strict=True)]
 
 
 def _write_front(store: Store, front: "Front") -> None:
     """Save a front, in place of the one before."""
     with io.BytesIO() as file:
-        np.savez(file, level=front.level, sites=front.sites, sums=front.sums)
+        np.savez(file, level=front.level, pooled_sites=front.sites, sums=front.sums)
         store.write(FRONT_RECORD, file.getvalue())
 
 
@@ -71,7 +76,8 @@ def _read_front(store: Store) -> "Front | None":
     if not payload:
         return None
     with np.load(io.BytesIO(payload), allow_pickle=False) as saved:
-        return Front(int(saved["level"]), saved["sites"], saved["sums"])
+        sites = saved["pooled_sites" if "pooled_sites" in saved else "sites"]
+        return Front(int(saved["level"]), sites, saved["sums"])
 
 
 def _stages(sums: Sums, reached: int) -> Iterator[range]:
@@ -88,14 +94,17 @@ def _resume(sums: Sums, q: int, store: Store, executor: Executor | None) -> list
 
     worth_saving = sums.seconds() > CHECKPOINT_SECONDS
     seeds = _read_seeds(store, sums)
+    are_new = seeds is None
     if seeds is None:
         seeds = call(executor, near_diagonal.seeds, q, sums.precision, sums.depth)
-        if worth_saving:
-            _write_seeds(store, seeds)
     front = _read_front(store) or levels.start(seeds[0], seeds[1], sums.precision)
-    with progress_bar(store.key, sums.depth, "level", front.level) as bar:
+    if are_new and worth_saving:
+        _write_front(store, front)  # first, so that an earlier release never finds our seeds without it
+        _write_seeds(store, seeds)
+    with progress_bar(store.key, sums.depth, "level", min(front.level, sums.depth)) as bar:
         for stage in _stages(sums, front.level):
-            front = call(executor, levels.advance, front, seeds[stage.start : stage.stop], q, sums.precision)
+            ahead = seeds[stage.start : stage.stop]
+            front = call(executor, levels.advance, front, ahead, q, sums.precision, sums.high_only)
             if worth_saving:
                 _write_front(store, front)
             bar.update(len(stage))

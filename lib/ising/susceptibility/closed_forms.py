@@ -53,21 +53,25 @@ def magnetisation(power: int, length: int) -> fmpz_poly:
 
 
 @lru_cache(maxsize=2)
-def nearest_neighbour(length: int) -> tuple[fmpz_poly, fmpz_poly]:
-    """m·c and m·G at the site (0, 1), modulo x^length.
+def nearest_neighbour(length: int) -> tuple[fmpz_poly, fmpz_poly, fmpz_poly]:
+    """The factors of m·c and m·G at the site (0, 1), modulo x^length: the shared root, and then the others.
 
     This correlation is the energy of a bond, which Onsager gave as an elliptic integral::
 
         Λ   = (1 − 4x) Σ binomial(2i, i)² x^(2i)
-        m·c = √(1 + 4x) (1 − Λ)/4x
-        m·G = √(1 + 4x) (1 + Λ)/2
+        m·c = √(1 + 4x) · (1 − Λ)/4x
+        m·G = √(1 + 4x) · (1 + Λ)/2
 
-    >>> [f.coeffs() for f in nearest_neighbour(4)]
+    The caller multiplies them, which is far quicker after they are reduced by a modulus.
+
+    >>> root, high, low = nearest_neighbour(4)
+    >>> [root.mul_low(factor, 4).coeffs() for factor in (high, low)]
     [[1, 1, 0, 5], [1, 0, -4, 4]]
     """
     central_binomials = binomial_series(-4, -1, 2, length // 2 + 1)
-    elliptic = fmpz_poly([1, -4]) * fmpz_poly([b * b for b in central_binomials]).inflate(2)
-    root = fmpz_poly(list(binomial_series(4, 1, 2, length + 1)))
-    high = root.mul_low(1 - elliptic, length + 1).right_shift(1) / 4
-    low = root.mul_low(1 + elliptic, length) / 2
-    return high, low
+    squares = fmpz_poly([b * b for b in central_binomials]).inflate(2)
+    elliptic = squares - 4 * squares.left_shift(1)
+    root = fmpz_poly(list(binomial_series(4, 1, 2, length)))
+    high = (1 - elliptic).right_shift(1).truncate(length) / 4
+    low = (1 + elliptic).truncate(length) / 2
+    return root, high, low

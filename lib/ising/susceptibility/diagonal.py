@@ -31,12 +31,13 @@ from itertools import count
 import numpy as np
 
 from lib.exact.compiling import kernel
-from lib.exact.ntt.lanes import LANES, Rows
+from lib.exact.ntt.lanes import Rows
 from lib.ising.susceptibility.closed_forms import binomial_series
 from lib.ising.susceptibility.ntt_single import PADDING, Plan, add_product, rows_for, transform_of
 from lib.ising.susceptibility.residue_series import ResidueSeries, SeriesRing
+from lib.ising.susceptibility.vectors import LANES
 
-Reflection = tuple[ResidueSeries, ResidueSeries]  # (a, b)
+Step = tuple[ResidueSeries, ResidueSeries]  # a of α_n, and h_(n−1): all that the correlations at (n, n) need
 
 
 def square_roots(ring: SeriesRing, length: int) -> tuple[ResidueSeries, ResidueSeries]:
@@ -59,42 +60,43 @@ def recurrence_applies(q: int, steps: int) -> bool:
     return all(q % k for k in range(2, 2 * steps + 4))
 
 
-def by_recurrence(ring: SeriesRing, length: int) -> Iterator[Reflection]:
-    """(a, b) modulo y^(length − n) for n = 1, 2, ..., by the recurrence of Forrester and Witte.
+def by_recurrence(ring: SeriesRing, length: int) -> Iterator[Step]:
+    """a modulo y^(length − n) and h modulo y^length, for n = 1, 2, ..., by Forrester and Witte's recurrence.
 
     With k = 2n, and − and + for the values at n − 1 and n + 1::
 
-        (k + 1)(1 − y^n ab) y a₊ = (n/2)(1 + 16y) a − (k − 1) a₋ + y^n A
-        (k + 3)(1 − y^n ab) y b₊ = (n/2)(1 + 16y) b − (k − 3) b₋ + y^n B
+        (k + 1)(1 − y^n ab) y a₊ = (n/2)(1 + 16y) a − (k − 1) a₋ + y^n a A
+        (k + 3)(1 − y^n ab) y b₊ = (n/2)(1 + 16y) b − (k − 3) b₋ + y^n b B
 
-        A = (k − 1)(k + 1) ab a₋ − k(k − 3) a² b₋
-        B = k(k − 1) b² a₋ − (k − 1)(k − 3) ab b₋
+        A = (k − 1)(k + 1) b a₋ − k(k − 3) a b₋
+        B = k(k − 1) b a₋ − (k − 1)(k − 3) a b₋
 
     It divides by 2 and by the odd numbers up to 2n + 3: see `recurrence_applies`.
     """
     roots = square_roots(ring, length)
+    h = moment(0, *roots)
     a_before = b_before = ring([1], length)
-    a = -moment(-1, *roots) / moment(0, *roots)
-    b = -moment(1, *roots) / moment(0, *roots)
+    a = -moment(-1, *roots) / h
+    b = -moment(1, *roots) / h
+    half = pow(2, -1, ring.q)
     for n in count(1):
-        yield a, b
+        yield a, h
         k = 2 * n
-        half_n = n * pow(2, -1, ring.q)
-        a_side = (a + 16 * a.left_shift(1)) * half_n - (k - 1) * a_before
-        b_side = (b + 16 * b.left_shift(1)) * half_n - (k - 3) * b_before
+        one_less_rho = 1 - (a * b).left_shift(n)
+        h = h * one_less_rho
+
         short = len(a) - n  # so many terms matter in a series that is multiplied by y^n
-        if short > 0:
-            ab = a.truncate(short) * b
-            aa = a.truncate(short) * a
-            bb = b.truncate(short) * b
-            A = (k - 1) * (k + 1) * (ab * a_before) - k * (k - 3) * (aa * b_before)
-            B = k * (k - 1) * (bb * a_before) - (k - 1) * (k - 3) * (ab * b_before)
-            inverse = 1 / (1 - ab.left_shift(n))
-            a_side = (a_side + A.left_shift(n)) * inverse
-            b_side = (b_side + B.left_shift(n)) * inverse
+        ba = b.truncate(short) * a_before
+        ab = a.truncate(short) * b_before
+        A = ring.combination(((k - 1) * (k + 1), 0, ba), (-k * (k - 3), 0, ab))
+        B = ring.combination((k * (k - 1), 0, ba), (-(k - 1) * (k - 3), 0, ab))
+        a_side = ring.combination((n * half, 0, a), (8 * n, 1, a), (1 - k, 0, a_before), (1, n, a * A))
+        b_side = ring.combination((n * half, 0, b), (8 * n, 1, b), (3 - k, 0, b_before), (1, n, b * B))
+
+        inverse = 1 / one_less_rho.truncate(len(a))
         a_before, b_before = a, b
-        a = a_side.right_shift(1) / (k + 1)
-        b = b_side.right_shift(1) / (k + 3)
+        a = a_side.right_shift(1) * inverse / (k + 1)
+        b = b_side.right_shift(1) * inverse / (k + 3)
 
 
 @kernel
@@ -103,25 +105,25 @@ def _schur_step(e: Rows, f: Rows, a: Rows, b: Rows, length: int, n: int, plan: P
 
     The rows need PADDING spare terms at the end.
     """
-    a_values = b_values = np.empty((0, LANES))
+    a_values = b_values = np.empty(0)
     for k in range(len(e)):
         long = length - k
         short = max(long - n, 0)  # the terms that matter in b·e
         long_rows = rows_for(long)
         short_rows = rows_for(short)
         # a and b are the same in every row, so they are transformed again only when the size drops.
-        if len(a_values) != long_rows * len(plan.roots):
+        if len(a_values) != LANES * long_rows * len(plan):
             a_values = transform_of(a, long, long_rows, plan)
         f_values = transform_of(f[k], long, long_rows, plan)  # before f changes
         if short:
-            if len(b_values) != short_rows * len(plan.roots):
+            if len(b_values) != LANES * short_rows * len(plan):
                 b_values = transform_of(b, short, short_rows, plan)
             add_product(f[k], n, short, transform_of(e[k], short, short_rows, plan), b_values, plan)
         add_product(e[k], np.intp(0), long, f_values, a_values, plan)
 
 
-def by_schur(ring: SeriesRing, length: int, steps: int) -> Iterator[Reflection]:
-    """(a, b) modulo y^(length − n) for n = 1..steps < length, by Schur's algorithm.
+def by_schur(ring: SeriesRing, length: int, steps: int) -> Iterator[Step]:
+    """The same as `by_recurrence` for n = 1..steps < length, by Schur's algorithm.
 
     Levinson's recursion (see `plain.diagonal`) builds polynomials U_n and V_n, and needs one sum of their
     coefficients against the moments at each step. Schur's algorithm updates all such sums in their place::
@@ -146,7 +148,7 @@ def by_schur(ring: SeriesRing, length: int, steps: int) -> Iterator[Reflection]:
         scale = -1 / h.truncate(length - n)
         a = ResidueSeries(ring, e_alpha[n - 1]) * scale
         b = ResidueSeries(ring, e_beta[n - 1]) * scale
-        yield a, b
+        yield a, h
         _schur_step(e_alpha[n:], f_alpha[: steps - n], a.values, b.values, len(a) - 1, n, ring.plan)
         _schur_step(e_beta[n:], f_beta[: steps - n], b.values, a.values, len(a) - 1, n, ring.plan)
         h *= 1 - (a * b).left_shift(n)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lib.exact.ntt.lanes import LANES, Rows, empty
+from lib.exact.ntt.lanes import Rows
 from lib.ising.susceptibility.difference_equations import (
     LIVE_ROWS,
     LOW,
@@ -19,11 +19,14 @@ from lib.ising.susceptibility.difference_equations import (
     G,
     Layout,
     Workspace,
+    mixed_terms,
     solve_levels,
+    terms_in_products,
 )
 from lib.ising.susceptibility.near_diagonal import Seed
-from lib.ising.susceptibility.ntt_single import MIN_ROWS, Plan, make_plan, transform_primes
+from lib.ising.susceptibility.ntt_single import MIN_ROWS, capacity, make_plan, transform_primes
 from lib.ising.susceptibility.residue_series import ResidueSeries, SeriesRing
+from lib.ising.susceptibility.vectors import LANES, empty
 
 # Each call transforms the two levels before it again, which favours many levels; the cache favours few.
 LEVELS_PER_CALL = 24
@@ -34,7 +37,10 @@ SHORT_BLOCK = 64  # blocks are no shorter than this, unless the level forces it
 
 @dataclass(frozen=True)
 class Front:
-    """The state after `level`. The arrays are as `solve_levels` describes `after` and `sums`."""
+    """The state after `level`. The arrays are as `solve_levels` describes `after` and `sums`.
+
+    Past the terms that enter W, a site's series need not be its true ones, but they lead to the right sums.
+    """
 
     level: int
     sites: Rows
@@ -47,7 +53,7 @@ def _ceiling(a: int, b: int) -> int:
 
 
 def _width(precision: int, level: int) -> int:
-    """Room for a series of this level: whole rows of four terms, and one to spare."""
+    """Room for a series of this level: whole rows, and one to spare."""
     return LANES * (_ceiling(precision - level, LANES) + 1)
 
 
@@ -69,20 +75,26 @@ def start(origin: Seed, neighbour: Seed, precision: int) -> Front:
     return Front(1, sites[:, np.newaxis], sums)  # each of the two levels has one site
 
 
-def _plan(q: int, precision: int, first: int) -> Plan:
-    """A plan with enough transform primes for the levels from `first` on."""
-    length = precision - (first - 2)  # of the longest series
-    # A coefficient of c² − c_l c_r sums up to 2·length products of residues. W has nine products of series,
-    # counting 4cg as four, but it is needed to `first` fewer terms.
-    products = max(2 * length, 9 * (length - first))
-    longest = precision + SHORT_BLOCK  # no block is longer; one length for all calls lets them share tables
-    return make_plan(q, transform_primes(q, longest, products), longest)
+def _primes(q: int, precision: int, high_only: int, first: int) -> tuple[tuple[int, ...], int]:
+    """Enough transform primes for the levels from `first` on, and how many sites may then share a pool."""
+    # Coefficient j of a product of series sums j + 1 products of residues. There are two products of series
+    # in c² − c_l c_r, and nine in W, counting 4cg as four. The first new level wants the most terms of each.
+    in_squares = 2 * max(terms_in_products(first, precision, high_only)[0], 1)
+    in_mixed = 9 * mixed_terms(first - 1, precision, high_only)
+    primes = transform_primes(q, _longest_block(precision), max(in_squares, in_mixed))
+    return primes, int(min(capacity(q, primes) / in_squares, precision))
 
 
-def _layout(precision: int, first: int, last: int, prime_count: int) -> Layout:
+def _longest_block(precision: int) -> int:
+    """No block is longer. One length for all calls, and for the seeds, lets them share their tables."""
+    return precision + 1
+
+
+def _layout(precision: int, high_only: int, levels: range, prime_count: int, pooled_sites: int) -> Layout:
     """The size of a block, and from it the size of everything in a slot."""
-    c_length = precision - (first - 2)  # at the lowest level that is held
-    g_length = max(c_length - (first - 2), 0)  # the terms of its g that enter a product
+    first = levels[0]
+    lowest = first - 2  # the lowest level that is held, which has the most terms
+    c_length, g_length = (max(count, 0) for count in terms_in_products(lowest, precision, high_only))
     longest_allowed = 1 << (first.bit_length() - 1)  # the greatest power of two up to `first`
     preferred = max(SHORT_BLOCK, 1 << (c_length // MOST_BLOCKS).bit_length())
     block = min(longest_allowed, preferred)
@@ -91,42 +103,67 @@ def _layout(precision: int, first: int, last: int, prime_count: int) -> Layout:
     g_offset = _ceiling(c_length, block) * block_rows + STAGGER
     return Layout(
         precision=precision,
+        high_only=high_only,
+        pooled_sites=pooled_sites,
         first=first,
-        last=last,
+        last=levels[-1],
         block=block,
         rows=rows,
         block_rows=block_rows,
-        series_width=_width(precision, first - 2) + 2 * MARGIN,
+        series_width=_width(precision + block, lowest) + 2 * MARGIN,  # the last block is read whole
         g_offset=g_offset,
         slot_rows=g_offset + _ceiling(g_length, block) * block_rows + 2 * STAGGER,
     )
 
 
-def _one_call(front: Front, seeds: list[Seed], q: int, precision: int) -> Front:
+def _zeros(rows: int) -> Rows:
+    """So many rows of zeros, aligned."""
+    values: Rows = empty(rows)
+    values[:] = 0
+    return values
+
+
+def _one_call(front: Front, seeds: list[Seed], q: int, precision: int, high_only: int) -> Front:
     """The front after a level for each seed, by one call of the kernel. The old front is left as it was."""
     first = front.level + 1
     last = front.level + len(seeds)
-    plan = _plan(q, precision, first)
-    layout = _layout(precision, first, last, prime_count=len(plan.roots))
+    primes, pooled_sites = _primes(q, precision, high_only, first)
+    plan = make_plan(q, primes, _longest_block(precision))
+    layout = _layout(precision, high_only, range(first, last + 1), len(primes), pooled_sites)
     slots = LIVE_ROWS * (len(seeds) + 2)
     work = Workspace(
-        terms=np.zeros(2 * slots * layout.series_width),
+        terms=_zeros(2 * slots * layout.series_width // LANES),
         transforms=empty(slots * layout.slot_rows),
         piece=empty(2 * layout.block_rows + STAGGER),
+        pools=_zeros(0 if high_only else len(seeds) * layout.slot_rows),
     )
     after = np.zeros((2, last // 2 + 1, 2, _width(precision, last - 1)))
-    sums = front.sums.copy()
-    solve_levels(front.sites, _stack(seeds, _width(precision, first - 2)), after, sums, work, layout, plan)
+    sums = _widened(front.sums, precision + LANES)
+    before = front.sites
+    if before.shape[-1] < _width(precision, first - 2):
+        before = _widened(before, _width(precision, first - 2))
+    solve_levels(before, _stack(seeds, _width(precision, first - 2)), after, sums, work, layout, plan)
     return Front(last, after, sums)
 
 
-def advance(front: Front, seeds: list[Seed], q: int, precision: int) -> Front:
-    """The front after one more level for each of these seeds, which are those of the next levels."""
+def _widened(array: Rows, width: int) -> Rows:
+    """A copy, with zeros added to reach this width. A front that an earlier release saved is narrower."""
+    wide = np.zeros((*array.shape[:-1], width))
+    wide[..., : array.shape[-1]] = array
+    return wide
+
+
+def advance(front: Front, seeds: list[Seed], q: int, precision: int, high_only: int = 0) -> Front:
+    """The front after one more level for each of these seeds, which are those of the next levels.
+
+    If `high_only` is not 0, only so many terms of the high-temperature sum come out right, and none of the
+    other. That saves most of the work.
+    """
     while seeds:
         first = front.level + 1
         next_power_of_two = 1 << first.bit_length()  # blocks may double there, so a new call starts
         count = min(LEVELS_PER_CALL, next_power_of_two - first)
-        front = _one_call(front, seeds[:count], q, precision)
+        front = _one_call(front, seeds[:count], q, precision, high_only)
         seeds = seeds[count:]
     return front
 
@@ -142,7 +179,7 @@ def totals(front: Front, origin: Seed, q: int, precision: int) -> tuple[ResidueS
 
     We take for D + 1 the level of the front. So the first sum is exact through t^(3·level − 2), with some
     room: the first wrong term is observed at t^(3·level + 6). The second sum leaves out the sites beyond the
-    front, and is exact through x^(level + 2) and no further.
+    front, which `far_sites` adds.
     """
     ring = SeriesRing(q, 2 * precision + 2)
 

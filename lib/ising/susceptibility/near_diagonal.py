@@ -18,17 +18,11 @@ from typing import NamedTuple
 
 from lib.exact.ntt.lanes import Rows
 from lib.ising.susceptibility.closed_forms import binomial_series, nearest_neighbour
-from lib.ising.susceptibility.diagonal import (
-    Reflection,
-    by_recurrence,
-    by_schur,
-    moment,
-    recurrence_applies,
-    square_roots,
-)
+from lib.ising.susceptibility.diagonal import Step, by_recurrence, by_schur, recurrence_applies, square_roots
 from lib.ising.susceptibility.residue_series import ResidueSeries, SeriesRing
 
 Pair = tuple[ResidueSeries, ResidueSeries]
+Reflection = Pair  # (a, b)
 
 
 class Seed(NamedTuple):
@@ -49,24 +43,29 @@ def _diagonal_seed(c: ResidueSeries, G: ResidueSeries, n: int, precision: int) -
     return _seed(2 * c.inflate(2), G.inflate(2), 2 * n, precision)
 
 
-def _right_hand_sides(c: ResidueSeries, G: ResidueSeries, n: int) -> Pair:
-    """R1 and R2 at (n, n) as series in x, from c and G as series in y."""
-    cG = (c * G).inflate(2)
-    R1 = (G * G).inflate(2) + (4 * (c * c).inflate(2)).left_shift(2 * n + 1)
-    R2 = cG + 4 * cG.left_shift(1)
-    return R1, R2
+def _outer_neighbour(inner: Pair, step: Step, a_before: ResidueSeries, n: int, precision: int) -> Pair:
+    """(c2, G) at (n, n + 1), from (c2, G) at (n − 1, n), the diagonal's step to (n, n), and the a before it.
 
+    At (n, n) we have c = aG, so R1 and R2 both have the factor G². Perk's equation round the square below
+    that site gives Cramer's divisor from the diagonal alone::
 
-def _outer_neighbour(inner: Pair, sides: Pair, n: int, precision: int) -> Pair:
-    """(c2, G) at (n, n + 1), from (c2, G) at (n − 1, n) and the right-hand sides at (n, n)."""
+        G₋² − x^d c2₋² = G² (1 − 4x^d a a_before)/h
+
+    So G² cancels, and what is left of the divisor is a series in y, of half the length.
+    """
     c2, G = inner
-    R1, R2 = sides
+    a, h = step
+    ring = a.ring
     d = 2 * n
-    c2 = c2.truncate(precision - d)
-    inverse = 1 / (G * G - (c2 * c2).left_shift(d))
-    outer_c2 = (R2 * G - c2 * R1).right_shift(1) * inverse
-    outer_G = (R1 * G - (c2 * R2).left_shift(d)) * inverse
-    return outer_c2, outer_G
+    scale = (h / (1 - (4 * a * a_before).left_shift(n))).inflate(2)
+    a = a.inflate(2)
+    aG = a * G
+    ac = a * c2
+    aaG = a.truncate(precision - d - 1) * aG
+    aac = a.truncate(precision - 2 * d - 1) * ac
+    for_c2 = ring.combination((1, 0, aG), (4, 1, aG), (-1, 0, c2), (-4, d + 1, aac))
+    for_G = ring.combination((1, 0, G), (4, d + 1, aaG), (-1, d, ac), (-4, d + 1, ac))
+    return for_c2.truncate(precision - d).right_shift(1) * scale, for_G * scale
 
 
 def seeds(q: int, precision: int, depth: int) -> list[Seed]:
@@ -77,23 +76,32 @@ def seeds(q: int, precision: int, depth: int) -> list[Seed]:
 
     # At the origin both correlations are 1, so c = G = 1/m.
     G = ring(binomial_series(-16, -1, 4, terms_in_y))
-    m_c, m_G = (ring(energy.coeffs(), precision) for energy in nearest_neighbour(precision))
-    neighbour = (2 * (m_c * G.inflate(2)), m_G * G.inflate(2))
+    root, high, low = (ring(factor.coeffs(), precision) for factor in nearest_neighbour(precision))
+    shared = root * G.inflate(2)
+    neighbour = (2 * (high * shared), low * shared)
     found = [_diagonal_seed(G, G, 0, precision), _seed(*neighbour, 1, precision)]
 
     if recurrence_applies(q, steps):
-        reflections = by_recurrence(ring, terms_in_y)
+        diagonal = by_recurrence(ring, terms_in_y)
     else:
-        reflections = by_schur(ring, terms_in_y, steps)
-    h = moment(0, *square_roots(ring, terms_in_y))
-    for n, (a, b) in enumerate(islice(reflections, steps), 1):
+        diagonal = by_schur(ring, terms_in_y, steps)
+    a_before = ring([1], terms_in_y)
+    for n, (a, h) in enumerate(islice(diagonal, steps), 1):
         G = G * h
         c = a * G
-        h = h * (1 - (a * b).left_shift(n))
-        neighbour = _outer_neighbour(neighbour, _right_hand_sides(c, G, n), n, precision)
+        neighbour = _outer_neighbour(neighbour, (a, h), a_before, n, precision)
+        a_before = a
         found.append(_diagonal_seed(c, G, n, precision))
         found.append(_seed(*neighbour, 2 * n + 1, precision))
     return found[: depth + 1]
+
+
+def _right_hand_sides(c: ResidueSeries, G: ResidueSeries, n: int) -> Pair:
+    """R1 and R2 at (n, n) as series in x, from c and G as series in y."""
+    cG = (c * G).inflate(2)
+    R1 = (G * G).inflate(2) + (4 * (c * c).inflate(2)).left_shift(2 * n + 1)
+    R2 = cG + 4 * cG.left_shift(1)
+    return R1, R2
 
 
 def _inner_neighbour(outer: Pair, sides: Pair, n: int, precision: int) -> Pair:

@@ -105,8 +105,9 @@ def seeds(P: int, q: int | None, diagonal_sites: Iterator[tuple[Poly, Poly]]) ->
     """The sites (0, 0), (0, 1), (1, 1), (1, 2), ..., given the `diagonal`. They hold up to level P − 3."""
     inverse_m = reduced(magnetisation(-1, P), q)
     yield Correlations(2 * inverse_m, inverse_m)
-    m_c, m_G = (reduced(energy, q) for energy in nearest_neighbour(P))
-    neighbour = Correlations(2 * m_c.mul_low(inverse_m, P - 1), m_G.mul_low(inverse_m, P))
+    root, high, low = (reduced(factor, q) for factor in nearest_neighbour(P))
+    shared = root.mul_low(inverse_m, P)
+    neighbour = Correlations(2 * high.mul_low(shared, P - 1), low.mul_low(shared, P))
     yield neighbour
     for d, (c, G) in zip(count(2, 2), diagonal_sites):
         yield Correlations(2 * c, G)

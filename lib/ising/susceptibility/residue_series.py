@@ -12,7 +12,7 @@ from typing import SupportsInt
 import numpy as np
 
 from lib.exact.balanced import balanced
-from lib.exact.compiling import balanced_float, i64, kernel
+from lib.exact.compiling import balanced_float, bare_kernel, kernel
 from lib.exact.ntt.lanes import Rows
 from lib.ising.susceptibility.ntt_single import (
     PADDING,
@@ -39,59 +39,79 @@ def _times(a: float, b: float, q: int) -> float:
     return balanced_float(float(remainder), q)
 
 
+@bare_kernel
+def _add_multiple(out: Rows, factor: int, power: int, a: Rows, q: int) -> None:
+    """Add factor·x^power·a to `out` modulo q, for a factor in [0, q) and an `a` that is long enough."""
+    multiplier = balanced_float(float(factor), q)
+    target = out[power:]
+    for i in range(len(target)):
+        target[i] = balanced_float(target[i] + _times(multiplier, a[i], q), q)
+
+
 @kernel
-def _sum(a: Rows, b: Rows, sign: float, q: int) -> Rows:
-    """a + sign·b modulo q, as far as both are known."""
+def _termwise_product(a: Rows, b: Rows, q: int) -> Rows:
+    """a[i]·b[i] modulo q, as far as both are known."""
     out = np.empty(min(len(a), len(b)))
     for i in range(len(out)):
-        out[i] = balanced_float(a[i] + sign * b[i], q)
+        out[i] = _times(a[i], b[i], q)
     return out
 
 
 @kernel
-def _termwise_product(a: Rows, b: Rows, step: int, q: int) -> Rows:
-    """a[i]·b[i·step] modulo q. A step of 0 multiplies all of a by one number."""
-    out = np.empty(len(a))
-    for i in range(len(out)):
-        out[i] = _times(a[i], b[i * step], q)
-    return out
+def _gap(a: Rows) -> int:
+    """The least k > 0 for which a[k] is not 0; the length of a if there is none."""
+    k = 1
+    while k < len(a) and a[k] == 0:
+        k += 1
+    return k
 
 
 @kernel
-def _product(a: Rows, b: Rows, plan: Plan) -> Rows:
-    """The product of two series, as far as both are known."""
+def _product(a: Rows, b: Rows, q: int, plan: Plan) -> Rows:
+    """The product of two series, as far as both are known.
+
+    Far from the origin, most of our series are a constant followed by many zeros. So we write::
+
+        (a_0 + x^k·u)(b_0 + x^l·v) = a_0·b + x^k·b_0·u + x^(k+l)·uv
+
+    and only uv, which is shorter by k + l, needs transforms.
+    """
     count = min(len(a), len(b))
-    rows = rows_for(count)
     out = np.zeros(count + PADDING)
-    first = transform_of(a, count, rows, plan)
-    second = transform_of(b, count, rows, plan)
-    add_product(out, np.intp(0), count, first, second, plan)
+    if count:
+        a_0 = a[0]
+        b_0 = b[0]
+        for i in range(count):
+            out[i] = balanced_float(_times(a_0, b[i], q) + _times(b_0, a[i], q), q)
+        out[0] = _times(a_0, b_0, q)
+    a_gap = _gap(a)
+    b_gap = _gap(b)
+    rest = count - a_gap - b_gap
+    if rest > 0:
+        rows = rows_for(rest)
+        u = transform_of(a[a_gap:], rest, rows, plan)
+        v = transform_of(b[b_gap:], rest, rows, plan)
+        add_product(out, a_gap + b_gap, rest, u, v, plan)
     return out[:count]
 
 
 @kernel
-def _inverse(a: Rows, plan: Plan) -> Rows:
+def _inverse(a: Rows, q: int, plan: Plan) -> Rows:
     """1/a for a[0] = 1, by Newton's iteration.
 
     If f is right to k terms, then a·f = 1 + x^k·e, and f − x^k·e·f is right to 2k terms.
     """
-    out = np.zeros(len(a) + PADDING)
+    out = np.zeros(len(a))
     out[0] = 1
-    known = i64(1)  # numba would compile the callees again for a literal 1
+    known = _gap(a)
     while known < len(a):
         stop = min(2 * known, len(a))
-        new = stop - known
-        rows = rows_for(known)
-        inverse = transform_of(out, known, rows, plan)
-        # a·f is too long for this transform, and wraps round. That spoils only terms below x^k.
-        error = np.zeros(stop + PADDING)
-        add_product(error, np.intp(0), stop, transform_of(a, stop, rows, plan), inverse, plan)
-        for i in range(new):
-            error[i] = -error[known + i]
-        out[known : stop + PADDING] = 0
-        add_product(out, known, new, transform_of(error, new, rows, plan), inverse, plan)
+        error = _product(a, out[:stop], q, plan)[known:]
+        correction = _product(error, out, q, plan)
+        for i in range(stop - known):
+            out[known + i] = -correction[i]
         known = stop
-    return out[: len(a)]
+    return out
 
 
 class SeriesRing:
@@ -114,6 +134,21 @@ class SeriesRing:
         given = [balanced(int(c), self.q) for c in coefficients][:precision]
         values = np.zeros(len(given) if precision is None else precision)
         values[: len(given)] = given
+        return ResidueSeries(self, values)
+
+    def require_length(self, count: int) -> None:
+        """Refuse factors of so many terms, unless the tables reach so far. The kernels check no index."""
+        if count > self.length:
+            raise ValueError(f"this ring multiplies series of up to {self.length} terms, not {count}")
+
+    def combination(self, *terms: "tuple[int, int, ResidueSeries]") -> "ResidueSeries":
+        """The sum of factor·x^power·f over the terms (factor, power, f), as far as all of them are known.
+
+        It is several times quicker than the same formula with operators, which makes a series at each step.
+        """
+        values = np.zeros(min([power + len(f.values) for _, power, f in terms]))
+        for factor, power, f in terms:
+            _add_multiple(values, factor % self.q, power, f.values, self.q)
         return ResidueSeries(self, values)
 
 
@@ -153,8 +188,7 @@ class ResidueSeries:
 
     def hadamard(self, other: "ResidueSeries") -> "ResidueSeries":
         """The product term by term, Σ f_k g_k x^k."""
-        values = _termwise_product(self.values[: len(other)], other.values, 1, self.ring.q)
-        return ResidueSeries(self.ring, values)
+        return ResidueSeries(self.ring, _termwise_product(self.values, other.values, self.ring.q))
 
     def residues(self) -> list[int]:
         """The coefficients, in [0, q)."""
@@ -163,7 +197,7 @@ class ResidueSeries:
     def _plus(self, other: "ResidueSeries | int", sign: int) -> "ResidueSeries":
         """f + sign·other."""
         if isinstance(other, ResidueSeries):
-            return ResidueSeries(self.ring, _sum(self.values, other.values, float(sign), self.ring.q))
+            return self.ring.combination((1, 0, self), (sign, 0, other))
         values = self.values.copy()
         if len(values):
             values[0] = balanced(int(values[0]) + sign * other, self.ring.q)
@@ -183,19 +217,12 @@ class ResidueSeries:
     def __rsub__(self, other: int) -> "ResidueSeries":
         return -self + other
 
-    def _operand(self, count: int) -> Rows:
-        """The first `count` terms, if the ring's tables reach so far. The kernels check no index."""
-        if count > self.ring.length:
-            raise ValueError(f"this ring multiplies series of up to {self.ring.length} terms, not {count}")
-        return self.values[:count]
-
     def __mul__(self, other: "ResidueSeries | int") -> "ResidueSeries":
         ring = self.ring
         if isinstance(other, ResidueSeries):
-            count = min(len(self), len(other))
-            return ResidueSeries(ring, _product(self._operand(count), other.values, ring.plan))
-        factor = np.array([float(balanced(other, ring.q))])
-        return ResidueSeries(ring, _termwise_product(self.values, factor, 0, ring.q))
+            ring.require_length(min(len(self.values), len(other.values)))
+            return ResidueSeries(ring, _product(self.values, other.values, ring.q, ring.plan))
+        return ring.combination((other, 0, self))
 
     __rmul__ = __mul__
 
@@ -207,9 +234,10 @@ class ResidueSeries:
     def __rtruediv__(self, numerator: int) -> "ResidueSeries":
         if not len(self):
             return self
+        self.ring.require_length(len(self))
         # The kernel wants a series that begins with 1, as nearly all of ours do.
         unit = pow(int(self.values[0]), -1, self.ring.q)
         scaled = self if unit == 1 else self * unit
-        inverse = ResidueSeries(self.ring, _inverse(scaled._operand(len(self)), self.ring.plan))
+        inverse = ResidueSeries(self.ring, _inverse(scaled.values, self.ring.q, self.ring.plan))
         factor = numerator * unit
         return inverse if factor == 1 else inverse * factor

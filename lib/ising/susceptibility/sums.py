@@ -29,7 +29,7 @@ SPARE_BITS = 4  # for the constant factor in the growth of the terms
 # Memory, in bytes. `benchmarks/memory_estimates.py` sets the estimate beside a measured peak.
 SEED_BYTES = 12  # for a coefficient of a seed: a float64, and half as much again for its checkpoint
 FRONT_BYTES = 24  # for a coefficient of the front: a float64 in the old front, the new one and the checkpoint
-WORKSPACE_BYTES = 8000  # for a term of precision: the kernel has 78 slots, at about 100 bytes a term
+WORKSPACE_BYTES = 11000  # for a term of precision: 78 slots and 24 pools, at about 110 bytes a term
 
 
 @dataclass(frozen=True)
@@ -53,17 +53,23 @@ class Sums:
 
     @property
     def depth(self) -> int:
-        """The last level that must be computed. `levels.totals` says how far each sum is then exact."""
+        """The last level that must be computed. `levels.totals` and `far_sites` add those beyond it."""
         for_high = self.high // 3 + 1
-        for_low = self.low - 3
+        for_low = (self.low - 3) // 2  # further out only two particles matter, with a few terms to spare
         return max(for_high, for_low, MIN_DEPTH)
 
     @property
     def precision(self) -> int:
-        """The number P of terms that are kept in G."""
-        for_high = (self.high + self.depth - 1) // 2 + 3  # t^d c is known only modulo t^(2P − d)
-        for_low = self.depth + 3  # the last level keeps one term of g
-        return max(for_high, for_low)
+        """The number P of terms that are kept in G. Checkpoints are laid out by it, so it must not change."""
+        # The last level that shows in the low-temperature sum, or is computed. It keeps one term of g.
+        level = max(self.low - 3, self.depth)
+        for_high = (self.high + level - 1) // 2 + 3  # t^d c is known only modulo t^(2P − d)
+        return max(for_high, level + 3)
+
+    @property
+    def high_only(self) -> int:
+        """The terms of the high-temperature sum if no others are wanted, which saves work; or else 0."""
+        return 0 if self.low else self.high
 
     def bits(self) -> int:
         """A bound on the bits of any term. It is not proved, so a spare prime confirms each run.
@@ -76,8 +82,10 @@ class Sums:
     def seconds(self, level: int | None = None) -> float:
         """About how long one prime takes to reach a level, by default the last."""
         d = self.depth if level is None else level
-        # Level k has k/2 sites in the wedge, each with P − k terms. This is their sum up to k = d.
-        terms = d * d * (self.precision / 4 - d / 6)
+        # Level k has k/2 sites in the wedge. The work at each goes like the terms that enter products, with
+        # those of g counted twice: on average, start − slope·k. This is their sum up to k = d.
+        start, slope = (self.high / 2, 3 / 2) if self.high_only else (self.precision, 5 / 3)
+        terms = max(d * d * (start / 4 - slope * d / 6), 0)
         return costs.SUSCEPTIBILITY_TERM * terms + costs.SUSCEPTIBILITY_SEED * d
 
     def memory(self) -> int:
@@ -87,6 +95,7 @@ class Sums:
         # A front at level k has k sites, with two series each. So it is largest at k = P/2.
         widest = min(self.depth, P // 2)
         front_terms = 2 * widest * (P - widest)
+        # The table of `far_sites` comes when only one front is left, and is smaller than that.
         return SEED_BYTES * seed_terms + FRONT_BYTES * front_terms + WORKSPACE_BYTES * P
 
     def require_room(self, what: str) -> None:
@@ -107,16 +116,19 @@ class Sums:
         else:
             seeds = near_diagonal.weighted_seeds(weight, q, self.precision, self.depth)
         front = levels.start(seeds[0], seeds[1], self.precision)
-        front = levels.advance(front, seeds[2:], q, self.precision)
-        return self.finish(front, seeds[0], q, weighted=weight is not None)
+        front = levels.advance(front, seeds[2:], q, self.precision, self.high_only)
+        return self.finish(front, seeds[0], q, weight)
 
-    def finish(self, front: "Front", origin: "Seed", q: int, *, weighted: bool = False) -> list[int]:
-        """The terms modulo q, from the last front and the origin."""
+    def finish(self, front: "Front", origin: "Seed", q: int, weight: int | None = None) -> list[int]:
+        """The terms modulo q, from the last front and the origin. The `weight` is that of the seeds."""
+        from lib.ising.susceptibility.far_sites import two_particle_sum
         from lib.ising.susceptibility.levels import totals
         from lib.ising.susceptibility.residue_series import ResidueSeries
 
         high, low = totals(front, origin, q, self.precision)
-        if weighted:
+        far = two_particle_sum(low.ring, front.level, self.low)
+        low += far if weight is None else weight**2 * far
+        if weight is not None:
             c_at_origin = ResidueSeries(high.ring, origin.c2) / 2
         else:  # q may be even, and then 2c cannot be halved; but we know that c = 1/m
             c_at_origin = high.ring(magnetisation(-1, self.high).coeffs(), self.high)
