@@ -58,13 +58,15 @@ class _Leaf:
         limbs = b"".join((w << shift).to_bytes(size, "little") for shift in self.shifts for w in weights)
         self.limbs = np.frombuffer(limbs, "<u2").reshape(-1, size // 2).astype(np.float64)
 
-    def digits(self, residues: NDArray[np.int64]) -> NDArray[np.float64]:
+    def digits(
+        self, residues: NDArray[np.int64], out: NDArray[np.float64] | None = None
+    ) -> NDArray[np.float64]:
         """The sums in base 2^16, with no carries made: a row for each column of `residues`.
 
-        `residues` has a row of reduced residues for each modulus.
+        `residues` has a row of reduced residues for each modulus. The result goes into `out`, if given.
         """
         pieces = np.concatenate([(residues >> shift) & (2**PIECE - 1) for shift in self.shifts])
-        return pieces.T.astype(np.float64) @ self.limbs
+        return np.matmul(pieces.T.astype(np.float64), self.limbs, out=out)
 
     def combine(self, residues: NDArray[np.int64]) -> list[fmpz]:
         """The same sums as integers."""
@@ -99,7 +101,7 @@ class _Join:
         """The sum for each column of `residues`."""
         digits = np.zeros((len(self.leaves), residues.shape[1], self.sums.limbs))
         for rows, leaf, group in zip(digits, self.leaves, self.groups, strict=True):
-            rows[:, : leaf.limbs.shape[1]] = leaf.digits(residues[group])
+            leaf.digits(residues[group], out=rows[:, : leaf.limbs.shape[1]])
         return list(map(fmpz, self.sums(digits)))
 
 

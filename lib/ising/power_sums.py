@@ -286,6 +286,8 @@ def pfaffian_sum(m: int, n: int, sign: int, powers: range, primes: Sequence[int]
     else:
         even = _sum_for_even_sides(ring, m, n, sign)
         odd = _ZERO
+    if powers.start % 2 == 0 and powers.step == 2:  # only even powers are wanted, as for a density of states
+        return ring.residues(even[powers.start // 2 :][: len(powers)])
     residues = np.zeros((len(primes), 2 * sites + 1), np.int64)
     residues[:, 0::2] = ring.residues(even)
     residues[:, 1 : 2 * len(odd) : 2] = ring.residues(odd)

@@ -29,6 +29,12 @@ def _covered(length: int) -> int:
     return length - OVERHANG if length > SHORT else length
 
 
+def _root_of_unity(order: int, p: int) -> int:
+    """A residue of exactly this order, which is a power of two that divides p − 1."""
+    non_square = next(g for g in count(2) if pow(g, p // 2, p) != 1)  # by Euler's criterion
+    return pow(non_square, p // order, p)
+
+
 def _reversed(a: Rows) -> Rows:
     """Reverse the rows in place, and return them."""
     termwise.reverse_rows(a)
@@ -96,8 +102,10 @@ class LaneRing:
         self.one = self.constant(1)
         self._halves = self.powers(Fraction(1, 2), size.bit_length())
         termwise.scale_rows(self._halves, self._halves, self.one, self.moduli)  # a factor must be within p/2
-        self.roots = self._root_table(size, sign=1)
-        self.inverse_roots = self._root_table(size, sign=-1)
+        primitive = [_root_of_unity(size, p) for p in self._lanes]
+        inverses = [pow(x, -1, p) for x, p in zip(primitive, self._lanes, strict=True)]
+        self.roots = self._root_table(primitive, size)
+        self.inverse_roots = self._root_table(inverses, size)
 
         self.factorials = empty(length)
         termwise.fill_factorials(self.factorials, self.one, 1, 1, self.moduli)
@@ -111,16 +119,14 @@ class LaneRing:
         """An array of one row, within p/2, from an integer for each lane."""
         return np.array([[balanced(x, p) for x, p in zip(residues, self._lanes, strict=True)]], float)
 
-    def _root_table(self, size: int, sign: int) -> Rows:
-        """The roots for transforms of up to `size` rows; with the `sign` −1, their inverses."""
-        # By Euler's criterion these g are not squares, so g^((p − 1)/2^k) has order exactly 2^k.
-        non_squares = [next(g for g in count(2) if pow(g, p // 2, p) != 1) for p in self._lanes]
-        primitive = [
-            self._row([pow(g, sign * (p >> k), p) for g, p in zip(non_squares, self._lanes, strict=True)])
-            for k in range(2, size.bit_length())
-        ]
+    def _root_table(self, primitive: Sequence[int], size: int) -> Rows:
+        """The roots for transforms of up to `size` rows, from a root of that order for each lane."""
+        squares = [self._row(primitive)]  # of order size, size/2, ..., 4
+        while 4 << len(squares) <= size:
+            primitive = [x * x % p for x, p in zip(primitive, self._lanes, strict=True)]
+            squares.append(self._row(primitive))
         table = empty(size // 2)
-        fill_roots(table, np.concatenate(primitive), self.moduli)
+        fill_roots(table, np.concatenate(squares[::-1]), self.moduli)
         return table
 
     def _checked(self, a: Rows) -> Rows:
