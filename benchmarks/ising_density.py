@@ -27,7 +27,7 @@ from flint import nmod_poly
 from lib import ising
 from lib.display import Table
 from lib.exact import series_exp
-from lib.exact.ntt import ring
+from lib.exact.ntt import ring, substitution, transforms
 from lib.exact.ntt.lanes import LANES, Rows
 from lib.exact.primes import LANE_PRIMES
 from lib.ising.power_sums import pfaffian_sum
@@ -97,12 +97,23 @@ class FlintBaseline:
         ends = 2 * nmod_poly(self.scaled(inverse[: 2 * self.count : 2], 4), PRIME)
         return (even + odd - ends) * HALF, (even - odd) * HALF, ends
 
-    def product_over(self, across: nmod_poly, down: nmod_poly, factors: int) -> nmod_poly:
-        """∏ (1 − λX) in X², over so many λ, from the sums over the two axes."""
+    def from_sums(self, sums: nmod_poly, factors: int) -> nmod_poly:
+        """∏ (1 − λX) in X², over so many λ, from their p_2k/(2k)!."""
         length = factors // 2 + 1
-        both = self.timed(across.mul_low, down, length)
-        slopes = [-both[k] * self.factorials[2 * k] * HALF for k in range(1, length)]
+        slopes = [-sums[k] * self.factorials[2 * k] * HALF for k in range(1, length)]
         return self.timed(series_exp, nmod_poly(slopes, PRIME).integral(), length)
+
+    def product_over(self, across: nmod_poly, down: nmod_poly, factors: int) -> nmod_poly:
+        """The same, from the sums over the two axes."""
+        return self.from_sums(self.timed(across.mul_low, down, factors // 2 + 1), factors)
+
+    def product_over_one_axis(self, sums: nmod_poly, angles: int) -> nmod_poly:
+        """The same when both axes have these angles, as R²·D."""
+        pairs = angles * (angles - 1) // 2
+        length = max(pairs, angles) // 2 + 1
+        diagonal = nmod_poly(self.scaled([int(sums[k]) for k in range(length)], 4), PRIME)
+        off_diagonal = (self.timed(sums.mul_low, sums, length) - diagonal) * HALF
+        return self.sector(self.from_sums(off_diagonal, pairs), self.from_sums(diagonal, angles))
 
     def sector(self, q: nmod_poly, e: nmod_poly) -> nmod_poly:
         """Q²·E."""
@@ -114,10 +125,10 @@ class FlintBaseline:
         odd = self.n // 2  # inner angles on an antiperiodic axis
         even = odd - 1  # and on a periodic one
         edge = self.product_over(periodic, 2 * ends, 4 * even)
-        first = self.sector(self.product_over(periodic, periodic, even * even), edge)
+        first = self.sector(self.product_over_one_axis(periodic, even), edge)
         edge = self.product_over(antiperiodic, ends, 2 * odd)
         mixed = self.sector(self.product_over(periodic, antiperiodic, even * odd), edge)
-        last = self.sector(self.product_over(antiperiodic, antiperiodic, odd * odd), nmod_poly([1], PRIME))
+        last = self.sector(self.product_over_one_axis(antiperiodic, odd), nmod_poly([1], PRIME))
         others = 2 * mixed + last
 
         sixteenth = pow(16, -1, PRIME)
@@ -184,11 +195,12 @@ def limit_row(n: int, limit: float) -> list[float]:
     """Butterflies a second, in millions, and as parts of the limit."""
 
     def batch() -> float:
-        return cpu_seconds(lambda: pfaffian_sum(n, n, 1, range(n * n + 1), LANE_PRIMES.first(4)))[0]
+        return cpu_seconds(lambda: pfaffian_sum(n, n, 1, range(0, n * n + 1, 2), LANE_PRIMES.first(4)))[0]
 
     tallies = [Tally() for _ in range(REPEATS)]
     for tally in tallies:
-        with patch.multiple(ring, forward=tally.wrapped(ring.forward), backward=tally.wrapped(ring.backward)):
+        counted = {name: tally.wrapped(getattr(transforms, name)) for name in ("forward", "backward")}
+        with patch.multiple(ring, **counted), patch.multiple(substitution, **counted):
             batch()
     inside = max(tally.butterflies / tally.seconds for tally in tallies)
     whole = tallies[0].butterflies / min(batch() for _ in range(REPEATS))

@@ -28,8 +28,8 @@ round an antiperiodic axis. Taking off the ends and halving leaves the inner ang
 
     X² = (1 − y²)/16,    y = 2c² − 1,    c = 2/(1 + z²) − 1
 
-A linear substitution is a Taylor shift, which costs one product of polynomials. The sectors are added as
-early as possible, so that they share most of the shifts.
+A linear substitution costs one product of polynomials. The sectors are added as early as possible, so that
+they share most of the substitutions.
 
 A polynomial here is `Rows`: a float64 array of shape (coefficients, 4), with the constant term first and a
 column, or *lane*, for each of four primes. `LaneRing` does its arithmetic, which is exact.
@@ -42,9 +42,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lib.exact.compiling import kernel
+from lib.exact.compiling import bare_kernel, kernel
 from lib.exact.ntt.lanes import LANES, Rows, load, load_modulus, mul, reduce, splat, store
 from lib.exact.ntt.ring import LaneRing
+from lib.exact.ntt.substitution import Substitution
 
 PERIODIC = 1  # the factor that a walk gains each time it winds round an axis
 ANTIPERIODIC = -1
@@ -136,18 +137,37 @@ def _inner_angles_and_ends(
     return angles
 
 
-def _product_over(ring: LaneRing, stride: int, *pairs: tuple[_Angles, _Angles]) -> Rows:
-    """∏ (1 − λX) as a polynomial in X^stride, where each pair offers its angles θ and its angles φ."""
-    count = sum(thetas.number * phis.number for thetas, phis in pairs) // stride + 1
-    if count == 1:
-        return ring.one
-    over_factorials = np.zeros((count, LANES))
-    for thetas, phis in pairs:
-        if thetas.number and phis.number:
-            over_factorials += ring.multiply(thetas.sums, phis.sums, count)
-    power_sums = ring.hadamard(over_factorials, ring.factorials[: stride * count : stride])
+def _from_sums(ring: LaneRing, stride: int, sums: Rows, factors: int) -> Rows:
+    """∏ (1 − λX) over so many λ, as a polynomial in X^stride, from their p_k/k! for k = 0, stride, ..."""
+    count = factors // stride + 1
+    power_sums = ring.hadamard(sums, ring.factorials[: stride * count : stride])
     # The term of X^k is p_k/k, and `from_power_sums` divides it only by its index, k/stride.
     return ring.from_power_sums(ring.scale(power_sums, Fraction(1, stride)))
+
+
+def _product_over(ring: LaneRing, stride: int, *pairs: tuple[_Angles, _Angles]) -> Rows:
+    """∏ (1 − λX) as a polynomial in X^stride, where each pair offers its angles θ and its angles φ."""
+    factors = sum(thetas.number * phis.number for thetas, phis in pairs)
+    if factors == 0:
+        return ring.one
+    count = factors // stride + 1
+    sums = [ring.multiply(thetas.sums, phis.sums, count) for thetas, phis in pairs]
+    return _from_sums(ring, stride, _added(*sums), factors)
+
+
+def _product_over_one_axis(ring: LaneRing, stride: int, angles: _Angles) -> Rows:
+    """Q when both axes have the same angles: R²·D, where D has the λ with θ = φ, and R those with θ < φ.
+
+    R is half as long as Q, and squaring it is quicker than taking the other half from power sums.
+    """
+    degree = angles.number * (angles.number - 1) // 2
+    count = max(degree, angles.number) // stride + 1
+    # On the diagonal λ = 4cos θ, and so its k-th power sum is 2^k times that of the angles.
+    diagonal = ring.hadamard(angles.sums, ring.powers(2**stride, count))
+    off_diagonal = ring.scale(ring.multiply(angles.sums, angles.sums, count) - diagonal, _HALF)
+    r = _from_sums(ring, stride, off_diagonal, degree)
+    d = _from_sums(ring, stride, diagonal, angles.number)
+    return ring.multiply(r, ring.multiply(r, d))
 
 
 def _paired_products(ring: LaneRing, m: int, n: int, stride: int, sectors: Sequence[Sector]) -> list[Rows]:
@@ -163,7 +183,10 @@ def _paired_products(ring: LaneRing, m: int, n: int, stride: int, sectors: Seque
     for along_m, along_n in sectors:
         inner_m, ends_m = angles[m][along_m]
         inner_n, ends_n = angles[n][along_n]
-        q = _product_over(ring, stride, (inner_m, inner_n))
+        if inner_m is inner_n:
+            q = _product_over_one_axis(ring, stride, inner_m)
+        else:
+            q = _product_over(ring, stride, (inner_m, inner_n))
         e = _product_over(ring, stride, (inner_m, ends_n), (ends_m, inner_n))
         products.append(ring.multiply(q, q if len(e) == 1 else ring.multiply(q, e)))
     return products
@@ -177,49 +200,48 @@ def _added(*polynomials: Rows) -> Rows:
     return total
 
 
+@bare_kernel
+def _copy_rows(out: Rows, first: int, step: int, rows: Rows) -> None:
+    """out[first + i·step] = rows[i]. Numpy is slow at such a copy, which it starts anew for each row."""
+    for i in range(len(rows)):
+        store(out, first + i * step, load(rows, i))
+
+
 def _interleave(even: Rows, odd: Rows, length: int) -> Rows:
     """even(x²) + x·odd(x²), which must have no more than `length` coefficients that are not zero."""
     result = np.zeros((length, LANES))
-    for places, coefficients in ((result[0::2], even), (result[1::2], odd)):
-        places[: len(coefficients)] = coefficients[: len(places)]
+    _copy_rows(result, 0, 2, even[: (length + 1) // 2])
+    _copy_rows(result, 1, 2, odd[: length // 2])
     return result
 
 
-def _substitute(
-    ring: LaneRing, f: Rows, *, constant: int | Fraction, slope: int | Fraction, count: int | None = None
-) -> Rows:
-    """f(constant + slope·x), or its first `count` coefficients."""
-    shifted = ring.taylor_shift(f, constant, stop=count)
-    return ring.hadamard(shifted, ring.powers(slope, len(shifted)))
-
-
-def _x_squared_to_y_squared(ring: LaneRing, f: Rows) -> Rows:
+def _x_squared_to_y_squared(substitute: Substitution, f: Rows) -> Rows:
     """From a polynomial in X² to one in y², by X² = (1 − y²)/16."""
-    return _substitute(ring, f, constant=Fraction(1, 16), slope=Fraction(-1, 16))
+    return substitute(f, constant=Fraction(1, 16), slope=Fraction(-1, 16))
 
 
-def _y_to_c_squared(ring: LaneRing, f: Rows) -> Rows:
+def _y_to_c_squared(substitute: Substitution, f: Rows) -> Rows:
     """From a polynomial in y to one in c², by y = 2c² − 1."""
-    return _substitute(ring, f, constant=-1, slope=2)
+    return substitute(f, constant=-1, slope=2)
 
 
-def _x_squared_to_c_squared(ring: LaneRing, f: Rows) -> Rows:
+def _x_squared_to_c_squared(substitute: Substitution, f: Rows) -> Rows:
     """Both of those in turn. An empty f is zero."""
     if len(f) == 0:
         f = _ZERO
-    in_y = _interleave(_x_squared_to_y_squared(ring, f), _ZERO, 2 * len(f) - 1)
-    return _y_to_c_squared(ring, in_y)
+    in_y = _interleave(_x_squared_to_y_squared(substitute, f), _ZERO, 2 * len(f) - 1)
+    return _y_to_c_squared(substitute, in_y)
 
 
-def _c_to_z_squared(ring: LaneRing, f: Rows, start: int = 0) -> Rows:
+def _c_to_z_squared(substitute: Substitution, f: Rows, start: int = 0) -> Rows:
     """a^d f(c) as a polynomial in z², where f has d + 1 coefficients; or its coefficients from `start` on.
 
-    Those depend only on the powers of a from `start` on, which is less work in both shifts.
+    Those depend only on the powers of a from `start` on, which is less work in both substitutions.
     """
-    in_reciprocal_of_a = _substitute(ring, f, constant=-1, slope=2, count=len(f) - start)  # c = 2/a − 1
+    in_reciprocal_of_a = substitute(f, constant=-1, slope=2, stop=len(f) - start)  # c = 2/a − 1
     in_a = np.zeros((len(f), LANES))
-    in_a[start:] = in_reciprocal_of_a[::-1]  # multiplying by a^d reverses the coefficients
-    return ring.taylor_shift(in_a, 1, start)  # a = 1 + z²
+    _copy_rows(in_a, len(f) - 1, -1, in_reciprocal_of_a)  # multiplying by a^d reverses the coefficients
+    return substitute(in_a, constant=1, slope=1, start=start)  # a = 1 + z²
 
 
 def _sum_for_even_sides(ring: LaneRing, m: int, n: int, sign: int) -> Rows:
@@ -234,13 +256,17 @@ def _sum_for_even_sides(ring: LaneRing, m: int, n: int, sign: int) -> Rows:
     periodic, antiperiodic, *mixed = _paired_products(ring, m, n, 2, sectors)
     other_three = _added(antiperiodic, mixed[0], mixed[-1])
 
-    even_in_y = _x_squared_to_y_squared(ring, other_three)
-    odd_in_y = sign * _x_squared_to_y_squared(ring, periodic)
+    substitute = Substitution(ring)
+    even_in_y = _x_squared_to_y_squared(substitute, other_three)
+    odd_in_y = sign * _x_squared_to_y_squared(substitute, periodic)
     in_y = _interleave(even_in_y, odd_in_y, m * n // 2 + 1)
-    in_c = _interleave(_y_to_c_squared(ring, in_y), _ZERO, m * n + 1)
+    in_c = _interleave(_y_to_c_squared(substitute, in_y), _ZERO, m * n + 1)
     # Turning z into 1/z turns c into −c. The sum is even in c, so its coefficients read the same backwards.
-    upper_half = ring.scale(_c_to_z_squared(ring, in_c, start=m * n // 2), _HALF)
-    return np.concatenate([upper_half[:0:-1], upper_half])
+    upper_half = ring.scale(_c_to_z_squared(substitute, in_c, start=m * n // 2), _HALF)
+    whole = np.empty((m * n + 1, LANES))
+    for direction in (1, -1):
+        _copy_rows(whole, m * n // 2, direction, upper_half)
+    return whole
 
 
 def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Rows, Rows]:
@@ -259,17 +285,18 @@ def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Row
     other_sector = (PERIODIC, ANTIPERIODIC) if m % 2 else (ANTIPERIODIC, PERIODIC)  # it has no λ = ±4
     periodic, other = _paired_products(ring, m, n, 1, [(PERIODIC, PERIODIC), other_sector])
 
+    substitute = Substitution(ring)
     # These are polynomials in c².
-    other_even_part = _x_squared_to_c_squared(ring, other[0::2])
-    r0 = _x_squared_to_c_squared(ring, periodic[0::2])
-    r1 = _x_squared_to_c_squared(ring, periodic[1::2])
+    other_even_part = _x_squared_to_c_squared(substitute, other[0::2])
+    r0 = _x_squared_to_c_squared(substitute, periodic[0::2])
+    r1 = _x_squared_to_c_squared(substitute, periodic[1::2])
 
     if sign > 0:
         times_c = _added(r0, ring.multiply(r1, ring.polynomial([-_HALF, _HALF])))
-        return _c_to_z_squared(ring, _interleave(other_even_part, times_c, sites + 1)), _ZERO
+        return _c_to_z_squared(substitute, _interleave(other_even_part, times_c, sites + 1)), _ZERO
     times_s = _added(r0, ring.multiply(r1, ring.polynomial([0, -_HALF])))
-    even = _c_to_z_squared(ring, _interleave(other_even_part, _ZERO, sites + 1))
-    half_of_odd = _c_to_z_squared(ring, _interleave(times_s, _ZERO, sites))  # a^N·s = 2z·a^(N−1)
+    even = _c_to_z_squared(substitute, _interleave(other_even_part, _ZERO, sites + 1))
+    half_of_odd = _c_to_z_squared(substitute, _interleave(times_s, _ZERO, sites))  # a^N·s = 2z·a^(N−1)
     return even, ring.scale(half_of_odd, 2)
 
 

@@ -1,3 +1,6 @@
+from fractions import Fraction
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from flint import nmod_poly
@@ -5,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lib.exact import PrimeFamily, series_exp
+from lib.exact.ntt import substitution
+from lib.exact.ntt.substitution import Substitution
 from lib.exact.ntt.termwise import coefficient_of_product
 from lib.exact.transform import LANE_PRIMES, LaneRing
 
@@ -88,15 +93,32 @@ def test_shifts_and_power_sums(ring, length):
     assert in_flint(ring.from_power_sums(a)) == expected
 
 
-@given(st.integers(1, 700), st.data())
-def test_a_part_of_a_shift_is_a_slice(ring, length, data):
+@given(st.integers(1, 700), st.sampled_from([1, 4, 64]), st.data())
+def test_substitutions(length, short_segment, data):
+    with patch.object(substitution, "SHORT_SEGMENT", short_segment):
+        small = LaneRing(PRIMES, length + data.draw(st.integers(0, 100)))
+        substitute = Substitution(small)
     start = data.draw(st.integers(0, length - 1))
     stop = data.draw(st.integers(start + 1, length))
     a = rows(length, length)
-    part = ring.residues(ring.taylor_shift(a, 5, start, stop))
-    for residues, f in zip(part.tolist(), in_flint(a), strict=True):
-        shifted = f.compose(nmod_poly([5, 1], f.modulus()))
-        assert residues == [int(shifted[k]) for k in range(start, stop)]
+    part = substitute(a, constant=Fraction(5, 3), slope=-2, start=start, stop=stop)
+    assert np.abs(part).max() < min(PRIMES)
+    for residues, f, p in zip(small.residues(part).tolist(), in_flint(a), PRIMES, strict=True):
+        expected = f.compose(nmod_poly([5 * pow(3, -1, p), -2], p))
+        assert residues == [int(expected[k]) for k in range(start, stop)]
+
+
+def test_a_long_substitution_is_a_taylor_shift(ring):
+    a = rows(ring.length, 3)
+    assert in_flint(Substitution(ring)(a, constant=-7, slope=1)) == in_flint(ring.taylor_shift(a, -7))
+
+
+def test_many_segments_whose_products_have_one_sign(ring):
+    segments = np.tile([3.0 * p - 2 for p in PRIMES], (32, 2, 1))
+    windows = np.tile([p // 4 + 1.0 for p in PRIMES], (32, 2, 1))  # each product is close to p/2
+    sums = np.empty((1, 2, 4))
+    substitution._add_products(sums, segments, windows, ring.moduli)
+    assert ring.residues(sums[0])[:, 0].tolist() == [32 * -2 * (p // 4 + 1) % p for p in PRIMES]
 
 
 def test_sums_of_residues_that_all_have_one_sign(ring):
@@ -123,8 +145,8 @@ def test_a_prime_with_few_roots_of_unity():
 
 def test_bad_input():
     for start, stop in [(-1, 2), (2, 2), (0, 5)]:
-        with pytest.raises(ValueError, match="some of the 4 coefficients"):
-            LaneRing(PRIMES, 4).taylor_shift(rows(4, 0), 1, start, stop)
+        with pytest.raises(ValueError, match="cannot find coefficients"):
+            Substitution(LaneRing(PRIMES, 4))(rows(4, 0), constant=1, slope=1, start=start, stop=stop)
     for primes in ([], PRIMES * 2, [2**31 - 1], [2**24 + 1], [2**61 - 1]):
         with pytest.raises(ValueError):
             LaneRing(primes, 100)

@@ -7,5 +7,6 @@ lane of the processor's vector registers. From the bottom up:
 - `transforms`: the forward and backward transforms, and the product of two transforms.
 - `termwise`: the kernels for rows that need no transform.
 - `ring`: polynomials and power series, published as ``lib.exact.transform.LaneRing``.
+- `substitution`: f(c + s·x), for many f in one ring.
 - `integer_sums`: sums of products of long integers, for Chinese remaindering.
 """

@@ -156,26 +156,6 @@ class LaneRing:
         termwise.scale_rows(wanted, wanted, self._halves[layers:], self.moduli)
         return wanted
 
-    def _product(self, a: Rows, b: Rows, start: int, stop: int) -> Rows:
-        """Coefficients start..stop−1 of a·b, where neither factor has more than `stop`.
-
-        In a product modulo x^size − 1, coefficient k + size wraps round onto coefficient k. That does no harm
-        if k is below `start`, so a part from the middle needs a shorter transform than the whole.
-        """
-        whole = len(a) + len(b) - 1
-        size = transform_size(_covered(max(stop, whole - start)))
-        b_values = self._values(b, size)
-        a_values = b_values.copy() if a is b else self._values(a, size)
-        part = self._cyclic(a_values, b_values, start, stop)
-        # The overhang: a few coefficients may be spoiled by the wrapping, or lie past the end.
-        spoiled = range(start, min(stop, whole - size))
-        missing = range(max(start, size), stop)
-        if missing:
-            part = np.concatenate([part, empty(len(missing))])
-        for k in (*spoiled, *missing):
-            termwise.coefficient_of_product(part[k - start :], a, b, k, self.moduli)
-        return part
-
     def constant(self, c: int | Fraction) -> Rows:
         """A constant polynomial.
 
@@ -340,9 +320,21 @@ class LaneRing:
         first = self._checked(a[:length])
         second = first if b is a else self._checked(b[:length])  # a square needs one forward transform
         whole = len(first) + len(second) - 1
-        return self._product(first, second, 0, whole if length is None else min(whole, length))
+        length = whole if length is None else min(whole, length)
+        size = transform_size(_covered(whole))
+        second_values = self._values(second, size)
+        first_values = second_values.copy() if first is second else self._values(first, size)
+        product = self._cyclic(first_values, second_values, 0, length)
+        # The overhang lies past the end, and has wrapped round onto the lowest coefficients, spoiling them.
+        missing = range(size, length)
+        spoiled = range(min(length, whole - size))
+        if missing:
+            product = np.concatenate([product, empty(len(missing))])
+        for k in (*spoiled, *missing):
+            termwise.coefficient_of_product(product[k:], first, second, k, self.moduli)
+        return product
 
-    def taylor_shift(self, a: Rows, c: int | Fraction, start: int = 0, stop: int | None = None) -> Rows:
+    def taylor_shift(self, a: Rows, c: int | Fraction) -> Rows:
         """The polynomial a(x + c).
 
         Its coefficients b_k come from one product, since the binomial theorem gives::
@@ -355,13 +347,11 @@ class LaneRing:
             A polynomial.
         c : int or Fraction
             The shift.
-        start, stop : int, optional
-            Find only the b_k with start ≤ k < stop, which is quicker. By default all are found.
 
         Returns
         -------
         ndarray
-            A new array with a row for each of those k; by default as long as `a`.
+            A new polynomial as long as `a`.
 
         Examples
         --------
@@ -371,18 +361,11 @@ class LaneRing:
         >>> ring.residues(ring.taylor_shift(ring.polynomial([0, 0, 1]), 3)).tolist()
         [[9, 6, 1]]
         """
-        a = self._checked(a)
-        stop = len(a) if stop is None else stop
-        if not 0 <= start < stop <= len(a):
-            raise ValueError(
-                f"start and stop must pick some of the {len(a)} coefficients, not {start}, {stop}"
-            )
-        # The sum runs over a difference j − k. Reversing one factor makes it a sum, as in a product, whose
-        # coefficient len(a) − 1 − k is then k!·b_k. No a_j with j < start plays a part.
-        weighted = _reversed(self.hadamard(a[start:], self.factorials[start:]))
-        exponential = self.hadamard(self.powers(c, len(weighted)), self.inverse_factorials)
-        sums = _reversed(self._product(weighted, exponential, len(a) - stop, len(a) - start))
-        return self.hadamard(sums, self.inverse_factorials[start:])
+        # The sum runs over a difference j − k. Reversing one factor makes it a sum, as in a product.
+        weighted = _reversed(self.hadamard(self._checked(a), self.factorials))
+        exponential = self.hadamard(self.powers(c, len(a)), self.inverse_factorials)
+        sums = _reversed(self.multiply(weighted, exponential, len(a)))
+        return self.hadamard(sums, self.inverse_factorials)
 
     def from_power_sums(self, sums: Rows) -> Rows:
         """The product Π(1 − c·x) over some numbers c, from their power sums s_k = Σ c^k.

@@ -38,7 +38,7 @@ def reverse_rows(a: Rows) -> None:
 
 @bare_kernel
 def fill_powers(out: Rows, ratio: Rows, moduli: Rows) -> None:
-    """out[i] = ratio[0]^i, within p, for a ratio within p/2."""
+    """out[i] = ratio[0]^i, within 0.7p, for a ratio within p/2."""
     modulus = load_modulus(moduli)
     power = splat(1)
     for i in range(min(len(out), _CHAINS)):

@@ -1,0 +1,145 @@
+"""f(c + s·x) for several polynomials f, modulo four primes at once.
+
+By the binomial theorem its coefficients b_k are::
+
+    b_k = (s/c)^k/k! · Σ_j W_j/(j − k)!    over j ≥ k,  where W_j = j!·c^j·f_j
+
+The sum is a product of the W with the numbers 1/d!, which do not depend on f, c or s. So those are
+transformed once for all substitutions.
+
+The product is taken in *segments* of B coefficients, by transforms of length 2B. Segment I of the W adds to
+segment K of the sums through the 1/d! with d within B of (I − K)·B, which make up *window* I − K. The
+segments have three advantages over one long transform: they fit the processor's cache, only the last is
+padded, and no time goes on pairs with I < K or on segments of the result that are not wanted.
+
+Arrays and bounds such as "within 3p" are those of `lanes`.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from lib.exact.compiling import bare_kernel
+from lib.exact.ntt.lanes import (
+    LANES,
+    Rows,
+    doubled,
+    doubled_modulus,
+    empty,
+    load,
+    load_modulus,
+    load_pair,
+    mul,
+    reduce,
+    splat,
+    store,
+    store_pair,
+)
+from lib.exact.ntt.ring import LaneRing
+from lib.exact.ntt.termwise import reverse_rows, scale_rows
+from lib.exact.ntt.transforms import backward, forward
+
+MOST_SEGMENTS = 16  # in a polynomial of the ring's length; the work on pairs grows as the square of this
+SHORT_SEGMENT = 1024  # below this length, more segments would cost more in calls than they save
+
+
+@bare_kernel
+def _weigh(out: Rows, a: Rows, b: Rows, c: Rows, moduli: Rows) -> None:
+    """out[i] = a[i]·b[i]·c[i] for each row of a, within p, for a within 3p, b within p and c within 0.7p."""
+    modulus = load_modulus(moduli)
+    for i in range(len(a)):
+        store(out, i, mul(mul(load(a, i), load(b, i), modulus), load(c, i), modulus))
+
+
+@bare_kernel
+def _add_products(sums: Rows, segments: Rows, windows: Rows, moduli: Rows) -> None:
+    """sums[K] = Σ segments[I]·windows[I − K] over I ≥ K, row by row, within p/2.
+
+    Each argument is a stack of transforms of one even length: the segments within 3p, the windows within p/2.
+    The outer loop is over the rows, so that each is fetched from memory only once.
+    """
+    modulus = doubled_modulus(load_modulus(moduli))
+    size = sums.shape[1]
+    for r in range(0, size, 2):
+        for k in range(len(sums)):
+            total = doubled(splat(0))
+            for i in range(k, len(segments)):
+                segment = load_pair(segments, i * size + r)
+                window = load_pair(windows, (i - k) * size + r)
+                total += mul(segment, window, modulus)  # each term is within 1.1p
+                if i & 3 == 3:
+                    total = reduce(total, modulus)
+            store_pair(sums, k * size + r, reduce(total, modulus))
+
+
+class Substitution:
+    """Linear substitutions in the polynomials of a ring.
+
+    >>> ring = LaneRing([7340033], length=4)
+    >>> square = ring.polynomial([0, 0, 1])
+    >>> ring.residues(Substitution(ring)(square, constant=3, slope=2)).tolist()
+    [[9, 12, 4]]
+    """
+
+    def __init__(self, ring: LaneRing) -> None:
+        self.ring = ring
+        shortest = max(ring.length // MOST_SEGMENTS, min(ring.length // 2, SHORT_SEGMENT), 1)
+        self.segment = segment = 1 << (shortest - 1).bit_length()
+        self.windows = self._stack(ring.length)
+        # The 1/d! from d = −B on. Reversing them turns the difference j − k into a sum, as in a product.
+        table = np.zeros(((len(self.windows) + 1) * segment, LANES))
+        table[segment:][: ring.length] = ring.inverse_factorials
+        reverse_rows(table)
+        scale = ring.constant(Fraction(1, 2 * segment))  # the backward transform will bring a factor 2B
+        for distance, window in enumerate(self.windows):
+            end = len(table) - distance * segment
+            window[:] = table[end - 2 * segment : end]
+            forward(window, ring.roots, ring.moduli)
+            scale_rows(window, window, scale, ring.moduli)
+
+    def _stack(self, length: int) -> Rows:
+        """Room for the transforms of the segments of so many coefficients."""
+        count = -(-length // self.segment)
+        return empty(count * 2 * self.segment).reshape(count, 2 * self.segment, LANES)
+
+    def __call__(
+        self,
+        f: Rows,
+        *,
+        constant: int | Fraction,
+        slope: int | Fraction,
+        start: int = 0,
+        stop: int | None = None,
+    ) -> Rows:
+        """The coefficients of x^start to x^(stop − 1) in f(constant + slope·x), within p; by default all.
+
+        f is within 3p. No prime of the ring may divide the constant.
+        """
+        ring, segment = self.ring, self.segment
+        stop = len(f) if stop is None else stop
+        if not 0 <= start < stop <= len(f) <= ring.length:
+            raise ValueError(
+                f"cannot find coefficients {start}..{stop - 1} of {len(f)}, in a ring of {ring.length}"
+            )
+        f = np.ascontiguousarray(f, np.float64)
+
+        # No f_j with j < start plays a part, so the segments are counted from there.
+        powers = ring.powers(constant, len(f))
+        segments = self._stack(len(f) - start)
+        for values, j in zip(segments, range(start, len(f), segment), strict=True):
+            coefficients = f[j : j + segment]
+            _weigh(values, coefficients, ring.factorials[j:], powers[j:], ring.moduli)
+            values[len(coefficients) :] = 0
+            forward(values, ring.roots, ring.moduli)
+
+        sums = self._stack(stop - start)
+        _add_products(sums, segments, self.windows, ring.moduli)
+
+        powers = ring.powers(Fraction(slope) / constant, stop)
+        result = empty(stop - start)
+        for values, k in zip(sums, range(start, stop, segment), strict=True):
+            backward(values, ring.inverse_roots, ring.moduli)
+            # The first B − 1 coefficients of this cyclic product are spoiled by its wrapping round.
+            wanted = values[segment - 1 :][: min(segment, stop - k)]
+            _weigh(result[k - start :], wanted, ring.inverse_factorials[k:], powers[k:], ring.moduli)
+        return result
