@@ -24,7 +24,7 @@ from flint import fmpq, fmpq_poly, nmod_mat
 from lib import guessing
 from lib.display import Table
 from lib.exact import series_inverse
-from lib.guessing.monomials import monomial_rows
+from lib.guessing.monomials import SeriesMonomials
 from lib.guessing.terms import reduced
 
 PRIME = 8388593
@@ -98,7 +98,7 @@ def pari(terms: list[Any], p: int, total_degree: int, degree: int, with_start_up
 
 def dense_seconds(terms: list[Any], form: guessing.Form, p: int) -> float:
     """The time of FLINT's elimination on the form's matrix, without that of building it."""
-    rows = (monomial_rows(reduced(terms, p), form.monomials(), p).astype(int) % p).tolist()
+    rows = (SeriesMonomials(reduced(terms, p), p).rows(form.monomials()).astype(int) % p).tolist()
     matrix = nmod_mat([([0] * a + row)[: len(row)] for row in rows for a in range(form.degree + 1)], p)
     seconds, _ = cpu_seconds(matrix.rank)
     return seconds

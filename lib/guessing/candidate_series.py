@@ -19,11 +19,13 @@ from typing import Any
 import numpy as np
 
 from lib.guessing.forms import RECURRENCES
+from lib.guessing.monomials import SeriesMonomials
 from lib.guessing.order_basis import Integers
 from lib.guessing.terms import Terms, as_terms, reduced, with_factorials
 from lib.jobs import UnluckyPrime
 
 LARGEST_FACTORIAL = 10_000  # the largest first index at which an exponential generating function is tried
+SHARED_BYTES = 2**24  # of monomials that a series keeps from one form to the next
 
 
 @dataclass
@@ -65,6 +67,7 @@ class CandidateSeries:
     executor: Executor | None = None
     short: bool = False
     _residues: dict[int, Integers] = field(default_factory=dict)
+    _monomials: dict[tuple[int, int, bool], SeriesMonomials] = field(default_factory=dict)
 
     @property
     def valuation(self) -> int:
@@ -117,6 +120,14 @@ class CandidateSeries:
         inverse_factorials = list(with_factorials(ones, -1, p))[:: self.stride]
         pairs = zip(residues.tolist(), inverse_factorials, strict=True)
         return np.array([a * inverse % p for a, inverse in pairs], np.int64)
+
+    def monomials(self, p: int, length: int, euler: bool) -> SeriesMonomials:
+        """The monomials of `residues(p, length)`. The next form finds them again, unless they grow large."""
+        residues = self.residues(p, length)
+        key = (p, len(residues), euler)
+        if key not in self._monomials or self._monomials[key].nbytes > SHARED_BYTES:
+            self._monomials = {key: SeriesMonomials(residues, p, euler)}
+        return self._monomials[key]
 
     def modulo_each(self, primes: Iterator[int], length: int | None = None) -> Iterator[tuple[int, Integers]]:
         """Each of the primes that divides no denominator, with the coefficients modulo it."""

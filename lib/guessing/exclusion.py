@@ -16,7 +16,7 @@ Of the 4970 unknowns of the form (69, 1, 1), the first makes 2485 chains and the
 Only the first tells the least degree in x of a solution. The others say whether there is one at all.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,13 +27,7 @@ from flint import nmod_poly
 from lib.exact.compiling import Array
 from lib.guessing.constructions import compose
 from lib.guessing.forms import Form
-from lib.guessing.monomials import (
-    MonomialTable,
-    coefficients,
-    derivatives,
-    highest_variable,
-    termwise_product,
-)
+from lib.guessing.monomials import MonomialTable, coefficients, derivatives, termwise_product, trimmed
 from lib.guessing.order_basis import Integers, order_basis
 from lib.guessing.polynomials import Exponents
 from lib.guessing.solving import EXTRA_CONDITIONS
@@ -94,16 +88,15 @@ class NewVariable:
         x = _reverted(numerator.mul_low(divisor.inverse_series_trunc(length), length), length)
         return x, _composed(f, x, length)
 
-    def variables(self, order: int) -> list[Integers]:
+    def variables(self) -> Iterator[Integers]:
         """x, F', F'', ... as series in y, by d/dx = (dy/dx)·d/dy. The last k terms of F^(k) are not valid."""
         length = len(self.residues)
         x, derivative = self._x_and_f
+        yield coefficients(x, length)
         dy_by_dx = x.derivative().inverse_series_trunc(length)
-        variables = [x]
-        for _ in range(order):
+        while True:
             derivative = derivative.derivative().mul_low(dy_by_dx, length)
-            variables.append(derivative)
-        return [coefficients(variable, length) for variable in variables]
+            yield coefficients(derivative, length)
 
 
 def _composed(outer: nmod_poly, inner: nmod_poly, length: int) -> nmod_poly:
@@ -128,33 +121,27 @@ def _reverted(f: nmod_poly, length: int) -> nmod_poly:
 
 def _starts_a_chain(monomial: Exponents) -> bool:
     """Whether a monomial other than 1 is free of derivatives, or is not linear in its highest one."""
-    order = highest_variable(monomial)
-    return monomial[order] > (1 if order else 0)
+    exponents = trimmed(monomial)
+    return len(exponents) == 1 or (len(exponents) > 1 and exponents[-1] > 1)
 
 
 class FormTester:
-    """Tests forms up to one order on one series. The products of series are shared among them."""
+    """Tests forms on one series. The products of series are shared among them."""
 
-    def __init__(self, y: NewVariable, order: int) -> None:
+    def __init__(self, y: NewVariable) -> None:
         self.y = y
         self.p = y.p
         self.length = len(y.residues)
-        self.order = order
 
     @cached_property
     def _table_in_x(self) -> MonomialTable:
-        """Monomials in F, F', F'', ...
-
-        Zeros are added so that every derivative is as long as the series. They spoil the last k coefficients
-        of the k-th derivative, and a form of order k does not read those.
-        """
-        padded = np.pad(self.y.residues, (0, self.order))
-        return MonomialTable(derivatives(padded, self.order, self.p), self.p, same_span=True)
+        """Monomials in F, F', F'', ..., or series that span the same forms."""
+        return MonomialTable(derivatives(self.y.residues, self.p), self.p, same_span=True)
 
     @cached_property
     def _table_in_y(self) -> MonomialTable:
         """Monomials in x, F', F'', ..., as series in y."""
-        return MonomialTable(self.y.variables(self.order), self.p)
+        return MonomialTable(self.y.variables(), self.p)
 
     @cached_property
     def _factorials(self) -> Integers:
@@ -164,14 +151,9 @@ class FormTester:
             factorials.append(factorials[-1] * n % self.p)
         return np.array(factorials, np.int64)
 
-    def _monomials(self, form: Form) -> list[Exponents]:
-        """The monomials of a form, with exponents for all the variables of the tables."""
-        padding = (0,) * (self.order - form.order)
-        return [monomial + padding for monomial in form.monomials()]
-
     def times_x(self, form: Form, conditions: int) -> Chains:
         """The form as it stands, on this many powers of x: each monomial starts a chain."""
-        series = self._table_in_x.rows(self._monomials(form), conditions)
+        series = self._table_in_x.rows(form.monomials(), conditions)
         return Chains(series, np.full(len(series), form.degree))
 
     def times_y(self, form: Form, conditions: int) -> Chains:
@@ -181,7 +163,7 @@ class FormTester:
         counts as a variable. To multiply by y is to exchange a factor B for F − F(0). So a chain starts at
         each x^j·monomial that has no factor F, and has one more member for each factor B.
         """
-        without_f = [monomial for monomial in self._monomials(form) if monomial[0] == 0]
+        without_f = [monomial for monomial in form.monomials() if monomial[0] == 0]
         starts = [(j, *monomial[1:]) for monomial in without_f for j in range(form.degree + 1)]
         if self.y.valuation == 1:
             degrees = [form.total_degree - sum(start[1:]) for start in starts]
@@ -202,8 +184,8 @@ class FormTester:
         homogeneous it has d + 1 more members, which stand for the monomial 1.
         """
         k = form.order
-        starts = [monomial for monomial in self._monomials(form) if _starts_a_chain(monomial)]
-        orders = [highest_variable(monomial) for monomial in starts]
+        starts = [monomial for monomial in form.monomials() if _starts_a_chain(monomial)]
+        orders = [len(trimmed(monomial)) - 1 for monomial in starts]
         length = conditions + k
         rows = self._table_in_x.rows(starts, length)
         series = np.zeros((1 + len(starts) * (form.degree + 1), length), rows.dtype)

@@ -120,10 +120,12 @@ def _solve(series: CandidateSeries, form: Form, p: int) -> Solution:
     length = ansatz.terms_needed
     usual = least_spare(replace(series, short=False))  # part of the solver's cache key, so it is tried first
     while True:
-        solution = ansatz.solve(series.residues(p, length), p, usual, series.executor)
+        residues = series.residues(p, length)
+        shared = series.monomials(p, length, ansatz.euler)
+        solution = ansatz.solve(residues, p, usual, series.executor, shared)
         left_over = series.length - solution.used
         if solution.degree <= ansatz.limit and least_spare(series) <= left_over < usual:
-            solution = ansatz.solve(series.residues(p, length), p, least_spare(series), series.executor)
+            solution = ansatz.solve(residues, p, least_spare(series), series.executor, shared)
         if solution.degree > ansatz.limit or length >= series.length:
             return solution
         # An equation in θ has no such quick test, and is solved again until all the terms are in.

@@ -3,10 +3,12 @@
 A form may have thousands of monomials, and each is a series as long as the input. Every monomial is a smaller
 one times a single derivative, so the whole table costs one product of series for each row. Rows that share
 that derivative are multiplied together, by a floating-point Fourier transform where the prime allows it.
+The forms of a search share most of their monomials, so a table keeps its rows for the next form.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from math import gcd
 from typing import Any, NamedTuple
 
@@ -106,25 +108,26 @@ class Multiplier:
         return total if len(a) == 1 else balanced_float(total * DIGIT_BASE + digits[1], self.p)
 
 
-def derivatives(residues: Integers, order: int, p: int, euler: bool = False) -> list[Integers]:
-    """F, F', ... up to this order, all cut to the length of the last; with `euler`, F, θF, θ²F, ...
+def derivatives(residues: Integers, p: int, euler: bool = False) -> Iterator[Integers]:
+    """F, F', F'', ... without end; with `euler`, F, θF, θ²F, ...
 
-    The operator θ = x d/dx multiplies a(n) by n, and d/dx also moves it down one place.
+    The operator θ = x d/dx multiplies a(n) by n, and d/dx also moves it down one place. All are as long as
+    the series, so the last k coefficients of F^(k) are not valid.
     """
-    rows = [residues.astype(product_type(p))]
+    row = residues.astype(product_type(p))
     n = np.arange(len(residues)).astype(product_type(p))
-    for _ in range(order):
-        theta = rows[-1] * n[: len(rows[-1])] % p
-        rows.append(theta if euler else theta[1:])
-    return [row[: len(rows[-1])].astype(np.int64) for row in rows]
+    while True:
+        yield row.astype(np.int64)
+        theta = row * n % p
+        row = theta if euler else np.concatenate([theta[1:], theta[:1]])
 
 
-def highest_variable(monomial: Exponents) -> int:
-    """The last variable that appears in a monomial; 0 for the monomial 1."""
-    i = len(monomial) - 1
-    while i and not monomial[i]:
-        i -= 1
-    return i
+def trimmed(monomial: Exponents) -> Exponents:
+    """The exponents up to the last variable that appears. For the monomial 1 there are none."""
+    count = len(monomial)
+    while count and not monomial[count - 1]:
+        count -= 1
+    return monomial[:count]
 
 
 class _Recipe(NamedTuple):
@@ -138,7 +141,8 @@ class _Recipe(NamedTuple):
 class MonomialTable:
     """The series Π variables[i]^c[i] modulo p, each computed when it is first asked for, and then kept.
 
-    For a prime below 2^23 they are held in float32, which is exact there, and may have either sign.
+    The variables are series of one length, and are taken from their iterable only as they are needed.
+    For a prime below 2^23 the rows are held in float32, which is exact there, and may have either sign.
 
     If the variables are F, F', F'', ..., and `same_span` is set, a row need not be its monomial. It may be a
     multiple of it plus monomials of the same total degree and of lower order, which leaves the span of a
@@ -151,19 +155,26 @@ class MonomialTable:
     The last s coefficients of a row of order s are then not valid.
     """
 
-    def __init__(self, variables: Sequence[Integers], p: int, same_span: bool = False) -> None:
-        self._variables = variables
+    def __init__(self, variables: Iterable[NDArray[Any]], p: int, same_span: bool = False) -> None:
+        self._later_variables = iter(variables)
+        self._variables = [next(self._later_variables)]
         self._p = p
         self._same_span = same_span
-        self._length = len(variables[0])
+        self._length = len(self._variables[0])
         self._number_type = np.float32 if p < FLOAT_PRIMES else np.int64
         self._multipliers: dict[int, Multiplier] = {}
         one = np.zeros(self._length, self._number_type)
         one[:1] = 1
-        self._known: dict[Exponents, NDArray[Any]] = {(0,) * len(variables): one}
+        self._known: dict[Exponents, NDArray[Any]] = {(): one}  # by their trimmed exponents
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the rows take."""
+        return len(self._known) * self._known[()].nbytes
 
     def rows(self, wanted: Sequence[Exponents], length: int | None = None) -> NDArray[Any]:
         """An array with a row for each of the exponents c, cut to `length` terms if that is given."""
+        wanted = [trimmed(monomial) for monomial in wanted]
         work: dict[_Recipe, list[tuple[Exponents, Exponents]]] = defaultdict(list)
         missing = set()
         for monomial in wanted:
@@ -184,18 +195,18 @@ class MonomialTable:
         """How to make a monomial other than 1, and from which other."""
         degree = sum(monomial)
         parent = list(monomial)
-        if self._same_span and degree > 1:
-            s = highest_variable(monomial)
-            if s and monomial[s] == 1 and (monomial[s - 1] + 1) % self._p:
-                parent[s - 1] += 1
-                parent[s] = 0
-                return _Recipe(degree, s, 0), tuple(parent)
+        s = len(monomial) - 1  # its order
+        if self._same_span and degree > 1 and monomial[s] == 1 and (monomial[s - 1] + 1) % self._p:
+            parent[s - 1] += 1
+            return _Recipe(degree, s, 0), tuple(parent[:s])
         first = next(i for i, power in enumerate(monomial) if power)
         parent[first] -= 1
-        return _Recipe(degree, 0, first), tuple(parent)
+        return _Recipe(degree, 0, first), tuple(parent) if degree > 1 else ()
 
     def _made(self, recipe: _Recipe, parents: NDArray[Any]) -> NDArray[Any]:
         """The rows that a recipe makes from these."""
+        while len(self._variables) <= recipe.variable:
+            self._variables.append(next(self._later_variables))
         if recipe.total_degree == 1:
             return self._variables[recipe.variable][np.newaxis]
         if recipe.derivative_order:
@@ -206,27 +217,57 @@ class MonomialTable:
         return self._multipliers[recipe.variable](parents)
 
 
-def products(variables: Sequence[Integers], wanted: Sequence[Exponents], p: int) -> NDArray[Any]:
-    """An array with the row Π variables[i]^c[i] for each monomial c that is wanted."""
-    return MonomialTable(variables, p).rows(wanted)
+class SeriesMonomials:
+    """The monomials in one series and its derivatives. Those of one form are kept for the next.
 
-
-def monomial_rows(
-    residues: Integers, wanted: Sequence[Exponents], p: int, euler: bool = False
-) -> NDArray[Any]:
-    """Rows that have the same linear relations as the monomials Π (F^(i))^c[i].
-
-    They are the monomials themselves, except that a homogeneous set may be divided by a power of F.
+    With `euler` the derivatives are θF, θ²F, ...
     """
-    variables = derivatives(residues, len(wanted[0]) - 1, p, euler)
-    length = len(variables[0])
-    degrees = {sum(monomial) for monomial in wanted}
-    if len(variables) == 1 and (power := gcd(*degrees)) > 1:  # skip the powers of F that lie between
-        base = coefficients(nmod_poly(residues.tolist(), p).pow_trunc(power, length), length)
-        return products([base], [(k // power,) for (k,) in wanted], p)
-    if len(degrees) == 1 and max(degrees) > 2 and residues[0]:
-        # Divided by F^m, these are monomials in F'/F, F''/F, ..., and all their ancestors are wanted too.
-        inverse = coefficients(nmod_poly(residues.tolist(), p).inverse_series_trunc(length), length)
-        ratios = Multiplier(inverse, p)(np.array(variables[1:]))
-        return products(list(ratios), [monomial[1:] for monomial in wanted], p)
-    return products(variables, wanted, p)
+
+    def __init__(self, residues: Integers, p: int, euler: bool = False) -> None:
+        self._residues = residues
+        self._p = p
+        self._euler = euler
+        self._tables: dict[int | str, MonomialTable] = {}
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the rows take."""
+        return sum(table.nbytes for table in self._tables.values())
+
+    def rows(self, wanted: Sequence[Exponents]) -> NDArray[Any]:
+        """Rows that have the same linear relations as the monomials Π (F^(i))^c[i], as far as they are valid.
+
+        They are the monomials themselves, except that a homogeneous set may be divided by a power of F.
+        """
+        order = len(wanted[0]) - 1
+        length = len(self._residues) - (0 if self._euler else order)
+        degrees = {sum(monomial) for monomial in wanted}
+        if order == 0 and (power := gcd(*degrees)) > 1:  # skip the powers of F that lie between
+            variable = _power(self._residues, power, self._p)
+            return self._table(power, variable).rows([(k // power,) for (k,) in wanted])
+        if len(degrees) == 1 and max(degrees) > 2 and self._residues[0]:
+            # Divided by F^m, these are monomials in F'/F, F''/F, ..., and all their ancestors are wanted too.
+            ratios = _ratios(self._residues, self._p, self._euler)
+            return self._table("ratios", ratios).rows([monomial[1:] for monomial in wanted], length)
+        return self._table("plain", derivatives(self._residues, self._p, self._euler)).rows(wanted, length)
+
+    def _table(self, name: int | str, variables: Iterator[NDArray[Any]]) -> MonomialTable:
+        """The table of this name. The variables are computed only if it is new."""
+        if name not in self._tables:
+            self._tables[name] = MonomialTable(variables, self._p)
+        return self._tables[name]
+
+
+def _power(residues: Integers, power: int, p: int) -> Iterator[Integers]:
+    """F^power, as the only variable of a table."""
+    length = len(residues)
+    yield coefficients(nmod_poly(residues.tolist(), p).pow_trunc(power, length), length)
+
+
+def _ratios(residues: Integers, p: int, euler: bool) -> Iterator[NDArray[Any]]:
+    """F'/F, F''/F, ...; with `euler`, θF/F, θ²F/F, ..."""
+    length = len(residues)
+    inverse = nmod_poly(residues.tolist(), p).inverse_series_trunc(length)
+    divide = Multiplier(coefficients(inverse, length), p)
+    for derivative in islice(derivatives(residues, p, euler), 1, None):
+        yield divide(derivative[np.newaxis])[0]

@@ -16,7 +16,7 @@ from flint import nmod_mat
 from lib.exact import PrimeFamily
 from lib.exact.dependence import first_dependency, independent_rows
 from lib.guessing.forms import Form
-from lib.guessing.monomials import monomial_rows, product_type
+from lib.guessing.monomials import SeriesMonomials, product_type
 from lib.guessing.order_basis import FLOAT_PRIMES, Integers, order_basis
 from lib.guessing.polynomials import Exponents, Polynomial, monomial_order, term_order
 from lib.jobs import cache, costs
@@ -115,16 +115,30 @@ class Ansatz:
         """About how long one prime takes."""
         return solving_seconds(len(self.monomials), length, p)
 
-    def solve(self, residues: Integers, p: int, spare: int = 0, executor: Executor | None = None) -> Solution:
-        """The solution of least degree and then least leading term, if it leaves `spare` terms over."""
-        return self.solve_each({p: residues}, spare, executor)[p]
+    def solve(
+        self,
+        residues: Integers,
+        p: int,
+        spare: int = 0,
+        executor: Executor | None = None,
+        shared: SeriesMonomials | None = None,
+    ) -> Solution:
+        """The solution of least degree and then least leading term, if it leaves `spare` terms over.
+
+        A small system takes its monomials from `shared`, which must be those of these residues.
+        """
+        return self.solve_each({p: residues}, spare, executor, shared)[p]
 
     def solve_each(
-        self, series: dict[int, Integers], spare: int = 0, executor: Executor | None = None
+        self,
+        series: dict[int, Integers],
+        spare: int = 0,
+        executor: Executor | None = None,
+        shared: SeriesMonomials | None = None,
     ) -> dict[int, Solution]:
         """The same modulo several primes, side by side; `series` has the residues for each prime.
 
-        A small system is solved in this process, and is not cached.
+        A small system is solved in this process, and is not cached. `shared` is for a single prime.
         """
         width = len(self.monomials)
         length = max(map(len, series.values()))
@@ -135,7 +149,7 @@ class Ansatz:
         if seconds < cache.WORTH_CACHING:
             require_room(memory, task)
             solve = self._solve_soonest if executor is None else self._solve
-            return {p: solve(residues, p, spare) for p, residues in series.items()}
+            return {p: solve(residues, p, spare, shared) for p, residues in series.items()}
         if executor is None:  # the memory of the caller's own workers is not ours to judge
             require_room(memory, task)
 
@@ -164,18 +178,27 @@ class Ansatz:
         rows = np.array(flat, np.int64).reshape(-1, len(self.monomials[0]) + 2).tolist()
         return Solution(degree, used, {tuple(row[:-1]): row[-1] for row in rows} or None)
 
-    def _solve_soonest(self, residues: Integers, p: int, spare: int) -> Solution:
+    def _solve_soonest(
+        self, residues: Integers, p: int, spare: int, shared: SeriesMonomials | None
+    ) -> Solution:
         """`_solve`, by the plain route if that saves waiting for the compiler."""
-        fast = partial(self._solve, residues, p, spare)
+        fast = partial(self._solve, residues, p, spare, shared)
         length = len(residues)
         each_step = costs.ORDER_BASIS_PLAIN_STEP + length * costs.ORDER_BASIS_LARGE_PRIME_OPERATION
         return _STAND_IN.run(fast, partial(fast, plain=True), len(self.monomials) * length * each_step)
 
-    def _solve(self, residues: Integers, p: int, spare: int, plain: bool = False) -> Solution:
+    def _solve(
+        self,
+        residues: Integers,
+        p: int,
+        spare: int,
+        shared: SeriesMonomials | None = None,
+        plain: bool = False,
+    ) -> Solution:
         """`solve`, in this process and with no cache. With `plain` it uses no kernel."""
         if len(residues) <= self.terms_lost:
             return Solution(0, len(residues), None)
-        rows = monomial_rows(residues, self.monomials, p, self.euler)
+        rows = (shared or SeriesMonomials(residues, p, self.euler)).rows(self.monomials)
         for row, low in zip(rows, self.lows, strict=True):
             if low:  # multiply by x^low
                 row[low:] = row[:-low].copy()

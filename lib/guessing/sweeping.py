@@ -118,7 +118,7 @@ def _least_degrees(series: CandidateSeries, forms: list[Form]) -> dict[Form, int
     if series.executor is None:
         require_room(memory, f"a {label}")
     y = NewVariable(residues, p)
-    tester = FormTester(y, max((form.order for form in forms), default=0))
+    tester = FormTester(y)
     chains = sum(tester.cheapest(form)[0] + costs.ORDER_BASIS_OVERHEAD for form in forms)
     seconds = solving_seconds(chains, series.length, p)
 
@@ -156,5 +156,4 @@ def _families(forms: list[Form], length: int) -> list[list[Form]]:
 
 def _solve_family(y: NewVariable, forms: list[Form]) -> bytes:
     """The least degrees of some forms, as a record for the cache."""
-    tester = FormTester(y, max(form.order for form in forms))
-    return pack_integers(tester.least_degrees(forms))
+    return pack_integers(FormTester(y).least_degrees(forms))

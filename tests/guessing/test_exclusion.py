@@ -75,7 +75,7 @@ def test_each_operator_finds_a_solution_exactly_when_there_is_one(p, seed):
     form = some_form(rng, p)
     conditions = max(form.unknowns + rng.choice([-1, 0, 0, 1, 8]), form.degree + 2)
     terms = some_series(rng, max(conditions + form.order, 8), p)
-    tester = FormTester(NewVariable(np.array(terms), p), form.order + seed % 2)
+    tester = FormTester(NewVariable(np.array(terms), p))
     methods = [tester.times_x]
     if tester.y.suits(form):
         methods.append(tester.times_y)
@@ -96,13 +96,13 @@ def test_least_degrees_of_forms_in_any_order(p, seed, monkeypatch):
     forms += [some_form(rng, p) for _ in range(6)]
     if seed % 2:
         rng.shuffle(forms)
-    tester = FormTester(NewVariable(np.array(terms), p), max(form.order for form in forms))
+    tester = FormTester(NewVariable(np.array(terms), p))
     assert tester.least_degrees(forms) == [least_degree(terms, form, p) for form in forms]
 
 
 def test_wide_forms_get_few_chains():
     terms = np.random.default_rng(0).integers(1, 8388593, size=1000)
-    tester = FormTester(NewVariable(terms, 8388593), 28)
+    tester = FormTester(NewVariable(terms, 8388593))
     for form, chains in [
         (Form("ade", 29, 1, 1), 60),
         (Form("ade", 2, 28, 1), 61),

@@ -4,8 +4,9 @@ from flint import nmod_mat, nmod_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lib.guessing import Form
-from lib.guessing.monomials import Multiplier, coefficients, derivatives, monomial_rows, products
+from lib.guessing import Form, Terms
+from lib.guessing.candidate_series import CandidateSeries
+from lib.guessing.monomials import MonomialTable, Multiplier, SeriesMonomials, coefficients, derivatives
 from lib.guessing.order_basis import order_basis
 
 PRIMES = [2, 3, 11, 1021, 1031, 4093, 4099, 8388593, 2**31 - 1, 2**61 - 1]
@@ -87,9 +88,21 @@ def test_products_against_flint(p, length):
     wanted = Form("ade", 3, 2, 0).monomials()[::2]
     variables = [nmod_poly(f.tolist(), p)]
     variables += [variables[0].derivative(), variables[0].derivative().derivative()]
-    for c, row in zip(wanted, products(derivatives(f, 2, p), wanted, p), strict=False):
+    monomials = SeriesMonomials(f, p)
+    monomials.rows(Form("ade", 2, 1, 0).monomials())  # these are kept, and used again
+    for c, row in zip(wanted, monomials.rows(wanted), strict=True):
         expected = variables[0] ** c[0] * variables[1] ** c[1] * variables[2] ** c[2]
         assert (row.astype(np.int64) % p == coefficients(expected, length - 2)).all()
+
+
+def test_a_series_keeps_its_monomials_only_for_the_same_residues():
+    series = CandidateSeries(Terms([n**n for n in range(30)]), None)
+    wanted = Form("ade", 2, 1, 0).monomials()
+    for p, length, euler in [(101, 30, False), (103, 30, False), (103, 20, False), (103, 20, True)]:
+        kept = series.monomials(p, length, euler)
+        afresh = SeriesMonomials(series.residues(p, length), p, euler)
+        assert np.array_equal(kept.rows(wanted), afresh.rows(wanted))
+        assert series.monomials(p, length, euler) is kept
 
 
 def test_long_products_of_extreme_residues():
@@ -103,5 +116,5 @@ def test_homogeneous_rows_are_divided_by_a_power_of_the_series():
     p, f = 101, np.arange(1, 31) ** 3 % 101
     wanted = Form("ade", 3, 1, 0, homogeneous=True).monomials()
     cube = coefficients(nmod_poly(f.tolist(), p) ** 3, 29)
-    scaled = Multiplier(cube, p)(monomial_rows(f, wanted, p))
-    assert ((scaled - products(derivatives(f, 1, p), wanted, p)) % p == 0).all()
+    scaled = Multiplier(cube, p)(SeriesMonomials(f, p).rows(wanted))
+    assert ((scaled - MonomialTable(derivatives(f, p), p).rows(wanted, 29)) % p == 0).all()
