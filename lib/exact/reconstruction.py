@@ -25,8 +25,9 @@ from lib.exact.arguments import as_flag, as_list
 from lib.exact.balanced import balanced
 from lib.exact.numbers import as_integer
 
-# A 63-bit residue is cut into three pieces, and a big integer into limbs. An entry of the matrix product
-# adds 3·GROUP products of a piece and a limb, so it is below 2^9·2^25·2^16 = 2^50 and exact in a float64.
+# A 63-bit residue is cut into three pieces, and a big integer into *limbs*, its digits in base 2^16. An entry
+# of the matrix product adds 3·GROUP products of a piece and a limb. So it is below 2^9·2^25·2^16 = 2^50, and
+# exact in a float64.
 GROUP = 128  # moduli combined by one matrix product
 PIECE = 25  # bits
 LIMB = 16  # bits
@@ -75,7 +76,7 @@ class _Leaf:
         # cannot overlap, and so do the odd ones. Each set is read as one big integer, and their addition
         # makes all the carries.
         digits = sums[:, 0::2] + ((sums[:, 1::2] & (2**LIMB - 1)) << LIMB)
-        digits[:, 1:] += sums[:, 1:-1:2] >> LIMB
+        digits[:, 1:] += sums[:, 1:-1:2] >> LIMB  # the last digit is zero: the limbs were given spare room
         even = np.ascontiguousarray(digits[:, 0::2], "<i8")
         odd = np.ascontiguousarray(digits[:, 1::2], "<i8")
         return [

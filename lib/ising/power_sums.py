@@ -1,4 +1,4 @@
-"""The fast method: the four Pfaffians of the m × n torus and their sum, modulo primes, in O(N log N) steps.
+"""The fast method: the four Pfaffians of the m × n torus and their sum, modulo primes.
 
 The sum ½(sign·√A_1 + √A_2 + √A_3 + √A_4) is a polynomial in z. With sign = +1 its coefficient of z^k counts
 the states with k unsatisfied bonds; `counting` explains both signs. A_1 is periodic along both axes.
@@ -8,6 +8,8 @@ Let N = mn, a = 1 + z² and X = z(1 − z²)/a². Along each axis the angles are
 
     √A = a^N F(X),    F(X) = ∏ (1 − λX)^(1/2),    λ = 2cos θ + 2cos φ
 
+The product is over all N pairs of an angle θ of the side m and an angle φ of the side n.
+
 **Step 1: the square root.** Call the angles 0 and π the *ends*, and those strictly between them *inner*. The
 rest are the negatives of the inner ones, and have the same cosines. So the λ of two inner angles occurs four
 times, that of an inner angle and an end twice, and that of two ends once::
@@ -16,7 +18,7 @@ times, that of an inner angle and an end twice, and that of two ends once::
 
 Here Q = ∏ (1 − λX) over the pairs of inner angles, and E is the same product over an inner angle and an
 end. Two ends give λ = 0 or ±4. With c = (1 − z²)/a and s = 2z/a we have c² + s² = 1 and X = sc/2. So
-1 ∓ 4X = (c ∓ s)², and the roots from two ends are c ∓ s.
+1 ∓ 4X = (c ∓ s)², and the roots from two ends are c ∓ s, with the sign that makes them 1 at z = 0.
 
 **Step 2: Q and E from closed walks.** Taking the logarithm gives ∏ (1 − λX) = exp(−Σ p_k X^k/k), with the
 power sums p_k = Σ λ^k. As e^(λx) = e^(2x cos θ)·e^(2x cos φ), the series Σ p_k x^k/k! is a product of two,
@@ -24,12 +26,18 @@ one for each axis. The 2cos θ are the eigenvalues of one step on a ring of m si
 the angles, counts the closed walks of k steps on that ring, each with a sign for every time that it winds
 round an antiperiodic axis. Taking off the ends and halving leaves the inner angles. No cosine is evaluated.
 
-**Step 3: putting z back.** With y = 2c² − 1, each of these is linear in the square of the next variable::
+If both sides are even, each angle θ has the partner π − θ with the opposite cosine. All the sums of odd
+powers then vanish, and only every second k is kept: the *stride* is 2. Otherwise it is 1.
 
-    X² = (1 − y²)/16,    y = 2c² − 1,    c = 2/(1 + z²) − 1
+**Step 3: putting z back.** With y = 2c² − 1, this is a chain of linear substitutions, in y², c², 1/a and z²::
 
-A linear substitution costs one product of polynomials. The sectors are added as early as possible, so that
-they share most of the substitutions.
+    X² = (1 − y²)/16,    y = 2c² − 1,    c = 2/a − 1,    a = 1 + z²
+
+Each costs one product of polynomials. The sectors are added as early as possible, so that they share most
+of the substitutions.
+
+The products take of order N log N steps. Counting the walks takes up to N^1.5, but with so small a constant
+that at 320 × 320 it is a fortieth of the time.
 
 A polynomial here is `Rows`: a float64 array of shape (coefficients, 4), with the constant term first and a
 column, or *lane*, for each of four primes. `LaneRing` does its arithmetic, which is exact.
@@ -171,11 +179,9 @@ def _product_over_one_axis(ring: LaneRing, stride: int, angles: _Angles) -> Rows
 
 
 def _paired_products(ring: LaneRing, m: int, n: int, stride: int, sectors: Sequence[Sector]) -> list[Rows]:
-    """For each sector Q²·E, which is F without c ∓ s, as a polynomial in X^stride (steps 1 and 2).
-
-    The stride is 2 if both sides are even. Each λ then has a partner −λ, so Q and E are even in X.
-    """
+    """For each sector Q²·E, which is F without c ∓ s, as a polynomial in X^stride (steps 1 and 2)."""
     # An axis has at most side // 2 inner angles. Q has a factor for each pair, and E up to two for each.
+    # On a thin torus, F's own degree N/2 is the better bound for E.
     highest_degree = max((m // 2) * (n // 2), min(m + n, m * n // 2))
     count = highest_degree // stride + 1
     angles = {side: _inner_angles_and_ends(ring, side, stride, count) for side in {m, n}}
@@ -183,7 +189,7 @@ def _paired_products(ring: LaneRing, m: int, n: int, stride: int, sectors: Seque
     for along_m, along_n in sectors:
         inner_m, ends_m = angles[m][along_m]
         inner_n, ends_n = angles[n][along_n]
-        if inner_m is inner_n:
+        if (m, along_m) == (n, along_n):
             q = _product_over_one_axis(ring, stride, inner_m)
         else:
             q = _product_over(ring, stride, (inner_m, inner_n))
@@ -208,7 +214,7 @@ def _copy_rows(out: Rows, first: int, step: int, rows: Rows) -> None:
 
 
 def _interleave(even: Rows, odd: Rows, length: int) -> Rows:
-    """even(x²) + x·odd(x²), which must have no more than `length` coefficients that are not zero."""
+    """even(x²) + x·odd(x²), whose degree must be below `length`, with that many coefficients."""
     result = np.zeros((length, LANES))
     _copy_rows(result, 0, 2, even[: (length + 1) // 2])
     _copy_rows(result, 1, 2, odd[: length // 2])
@@ -272,8 +278,10 @@ def _sum_for_even_sides(ring: LaneRing, m: int, n: int, sign: int) -> Rows:
 def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Rows, Rows]:
     """The same sum when a side is odd, as the two polynomials in even(z²) + z·odd(z²).
 
-    Now z → −z swaps the sectors in pairs, so one of each pair is enough. Half the sum of a pair is the even
-    part of either. With sign = −1, the periodic sector's pair gives minus its odd part instead.
+    Turning z into −z turns X into −X, which is to add π to every angle. On an odd side that swaps the
+    periodic angles with the antiperiodic ones. So the sectors come in two pairs, and one of each is enough.
+    Half the sum of a pair is the even part of either. With sign = −1, the periodic sector's pair gives minus
+    its odd part instead.
 
     The periodic sector has the factor c − s. If the rest of it is r0(X²) + X·r1(X²), then::
 
@@ -303,11 +311,10 @@ def _sum_for_an_odd_side(ring: LaneRing, m: int, n: int, sign: int) -> tuple[Row
 def pfaffian_sum(m: int, n: int, sign: int, powers: range, primes: Sequence[int]) -> NDArray[np.int64]:
     """The coefficients of the given `powers` of z in ½(sign·√A_1 + √A_2 + √A_3 + √A_4), a row for each prime.
 
-    It is exact for all m, n ≥ 1, and for up to four of `LANE_PRIMES`.
+    It is exact for all m, n ≥ 1 with mn < 2^23, and for up to four of `LANE_PRIMES`.
     """
     sites = m * n
-    spare_terms = 1 if sites > 8 else 8  # on a tiny torus the short factors are longer than the table
-    ring = LaneRing(primes, sites + spare_terms)
+    ring = LaneRing(primes, sites + 1)  # the sum has the degree N in z²
     if m % 2 or n % 2:
         even, odd = _sum_for_an_odd_side(ring, m, n, sign)
     else:

@@ -152,12 +152,13 @@ class Store:
     def __init__(self, key: str, seconds: float | None = None) -> None:
         self.key = key
         self.seconds = seconds
-        worthwhile = seconds is None or seconds >= WORTH_CACHING
-        self.readable = worthwhile and switch("cache") is not False
-        self.writable = self.readable
         # The folder's name begins with the key, for people, and ends with its digest, to be unique.
         name = re.sub(r"[^\w]+", "-", key, flags=re.ASCII)[:60].strip("-")
         self.folder = cache_folder() / f"{name}.{digest(key, length=16)}.job"
+        # A slower release may have kept what is now too quick to be worth keeping.
+        worthwhile = seconds is None or seconds >= WORTH_CACHING or os.path.isdir(self.folder)
+        self.readable = worthwhile and switch("cache") is not False
+        self.writable = self.readable
 
     def _header(self, name: str, payload: bytes) -> dict[str, object]:
         """What the first line of a sound record says."""

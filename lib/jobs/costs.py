@@ -9,8 +9,8 @@ slower still gets the right answer.
 
 # One site of the torus, in one batch of four primes. To measure it, time a second call of
 # `lib.ising.power_sums.pfaffian_sum(128, 128, 1, range(1), primes)`, and divide by 128². That gives about
-# 1e-6; it grows with log N.
-ISING_SITE = 1.2e-6
+# 4e-7, and rebuilding the integers adds half as much again.
+ISING_SITE = 6e-7
 # The route "composed_sum" on a small torus of N sites, for each of N². To measure it, time
 # `lib.ising.density_of_states(32, method="composed_sum")`.
 ISING_PLAIN = 1e-7

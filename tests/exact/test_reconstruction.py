@@ -76,7 +76,7 @@ def test_sums_of_long_products(terms, limbs, bits, sets, rng):
 
 def test_the_largest_sum_of_long_products():
     terms, limbs = 128, MOST_LIMBS // 128
-    factor = 2 ** (16 * 1026) - 1  # every limb is as large as it can be, here and in the digits
+    factor = 2 ** (16 * 1026 - 1) - 1  # it just fills two segments, with limbs as large as they can be
     digits = np.full((terms, 1, limbs), 2.0**16 - 1)
     assert IntegerSums([factor] * terms, limbs)(digits) == [terms * factor * (2 ** (16 * limbs) - 1)]
     with pytest.raises(ValueError, match="exact for up to"):

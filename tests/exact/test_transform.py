@@ -11,6 +11,7 @@ from lib.exact import PrimeFamily, series_exp
 from lib.exact.ntt import substitution
 from lib.exact.ntt.substitution import Substitution
 from lib.exact.ntt.termwise import coefficient_of_product
+from lib.exact.ntt.transforms import ODD_PARTS, multiply_transforms
 from lib.exact.transform import LANE_PRIMES, LaneRing
 
 PRIMES = LANE_PRIMES.first(4)
@@ -119,6 +120,17 @@ def test_many_segments_whose_products_have_one_sign(ring):
     sums = np.empty((1, 2, 4))
     substitution._add_products(sums, segments, windows, ring.moduli)
     assert ring.residues(sums[0])[:, 0].tolist() == [32 * -2 * (p // 4 + 1) % p for p in PRIMES]
+
+
+@pytest.mark.parametrize("d", ODD_PARTS)
+def test_the_product_of_the_largest_transforms(ring, d):
+    """Factors near 3p must give what the same factors give when they are reduced."""
+    size = d << 13
+    a, b = 3 * min(PRIMES) - np.random.default_rng(d).integers(0, 2**44, (2, size, 4)).astype(float)
+    small_a, small_b = a - 3 * ring.moduli[0], b - 3 * ring.moduli[0]
+    for first, second in [(a, b), (small_a, small_b)]:
+        multiply_transforms(first, second, ring.roots, np.empty((d, 4)), ring.moduli)
+    assert not ((a - small_a) % ring.moduli[0]).any()
 
 
 def test_sums_of_residues_that_all_have_one_sign(ring):

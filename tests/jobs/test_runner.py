@@ -100,6 +100,13 @@ def test_two_wrong_residues_discard_every_checkpoint():
     assert jobs.run(again.job) == ANSWER and again.seen == PRIMES.first(7)
 
 
+def test_what_a_slower_release_kept_is_still_read():
+    Store("quick", seconds=0.001).write("name", b"payload")
+    assert Store("quick", seconds=100).read("name") is None
+    Store("quick", seconds=100).write("name", b"payload")
+    assert Store("quick", seconds=0.001).read("name") == b"payload"
+
+
 @pytest.mark.filterwarnings("ignore::lib.jobs.CacheWarning")  # one bit makes the format a newer one
 def test_no_flipped_bit_or_cut_passes_for_a_record():
     Store("key").write("name", b"payload")

@@ -1,4 +1,4 @@
-"""The sum Σ_g x_g·C_g of long integers, for fixed factors C_g and many sets of x_g.
+"""The sum Σ_g x_g·C_g of G products of integers, for fixed factors C_g and many sets of x_g.
 
 Chinese remaindering ends with such a sum, where each x_g is short and each C_g long. Big integers would take
 the products one at a time. Here the C_g are transformed once, the sum is made on the transforms, and so
@@ -9,8 +9,8 @@ short that a segment times an x_g fits one transform. For each segment the produ
 transformed back. The results overlap; they are added at their places, and last the carries are made.
 
 Where it is exact: a coefficient of one such sum adds up a product of two limbs for each limb of each x_g.
-With at most 2^16 of those it is below 2^48, so its residue modulo one prime of 50 bits is the number itself.
-The four lanes share that prime, and hold four sets of x_g.
+With at most 2^16 of those it is below 2^48. That is under half a prime of 50 bits, so its residue nearest
+to zero is the number itself. The four lanes share that prime, and hold four sets of x_g.
 """
 
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ def _add_segment(
 ) -> None:
     """Add Σ_g x_g·(a segment of C_g) to `totals`, which has a row of four integers for each limb.
 
-    factors[r, g] is value r of that segment's transform, over the length of the transform, and within p/2.
+    factors[r, g] is value r of that segment's transform, divided by the transform's length, within p/2.
     """
     modulus = load_modulus(moduli)
     size, terms = factors.shape
@@ -101,7 +101,7 @@ class IntegerSums:
             raise ValueError(f"the sum is exact for up to {MOST_LIMBS} limbs, not {len(factors)} × {limbs}")
         self.limbs = limbs
         self.size = 2 << (limbs - 1).bit_length()  # of a transform
-        self.segment = self.size - limbs + 1
+        self.segment = self.size - limbs + 1  # so that a product just fits, and nothing wraps round
         self.ring = ring = LaneRing(LANE_PRIMES.first(1), self.size)
 
         segments = max(factors).bit_length() // (LIMB * self.segment) + 1
@@ -115,7 +115,10 @@ class IntegerSums:
                 self.factors[k, :, g] = ring.scale(values, Fraction(1, self.size))[:, 0]
 
     def __call__(self, digits: NDArray[np.float64]) -> list[int]:
-        """The sum for each set j, where x_g = Σ_i digits[g, j, i]·2^(16i), for whole digits in [0, 2^53)."""
+        """The sum for each set j, where x_g = Σ_i digits[g, j, i]·2^(16i), for whole digits in [0, 2^53).
+
+        The top digits must leave room for the carries, so that x_g < 2^(16·limbs). That is not checked.
+        """
         segments, _, terms = self.factors.shape
         sets = digits.shape[1]
         if digits.shape != (terms, sets, self.limbs):
@@ -125,7 +128,7 @@ class IntegerSums:
         work = empty(self.size)
         # A product has no more limbs than its two factors, and one more holds a sum of up to 2^16 products.
         totals = np.empty((segments * self.segment + self.limbs + 1, LANES), np.int64)
-        limbs = np.empty((LANES, len(totals)), np.uint16)
+        carried = np.empty((LANES, len(totals)), np.uint16)
         integers = []
         for first in range(0, sets, LANES):
             _transform_terms(values, digits, first, work, ring.roots, ring.moduli)
@@ -134,6 +137,6 @@ class IntegerSums:
                 _add_segment(
                     totals[k * self.segment :], values, factors, work, ring.inverse_roots, ring.moduli
                 )
-            _carry(limbs, totals)
-            integers += [int.from_bytes(row, "little") for row in limbs.astype("<u2", copy=False)]
+            _carry(carried, totals)
+            integers += [int.from_bytes(row, "little") for row in carried.astype("<u2", copy=False)]
         return integers[:sets]

@@ -20,6 +20,8 @@ rounds a·b + c only once, and so recovers the rest::
     q    = high·(1/p), rounded to an integer
     mul(a, b) = fma(−q, p, high) + low    exactly a·b − q·p
 
+A residue is "within 3p" if it is at most 3p in size. Each kernel states its range in that way.
+
 Where it is exact: a float64 holds every integer up to 2^53, which is over 8p, so sums are exact up to 8p.
 If a is at most αp in size and b at most βp, with αβ ≤ 14, then mul(a, b) is exact and at most
 (1/2 + 3αβ/8)p in size. The 1/2 is from rounding q. The rest is from three roundings, of a·b, of 1/p and

@@ -51,8 +51,8 @@ class LaneRing:
     Parameters
     ----------
     primes : sequence of int
-        One to four primes between 2^20 and 2^50. Each must be 1 modulo a power of two that is at least
-        2·length, so that the roots of unity exist. Those of `LANE_PRIMES` serve up to length 2^23.
+        One to four primes between 2^20 and 2^50. Each must be 1 modulo a power of two that is at least 8 and
+        at least 2·length, so that the roots of unity exist. Those of `LANE_PRIMES` serve up to length 2^23.
     length : int
         The most coefficients that an argument of any method may have.
 
@@ -100,7 +100,7 @@ class LaneRing:
                 raise ValueError(f"{p} is not a prime between 2^20 and 2^50 that is 1 modulo {size}")
         self.moduli = np.array([self._lanes, [1 / p for p in self._lanes]])
         self.one = self.constant(1)
-        self._halves = self.powers(Fraction(1, 2), size.bit_length())
+        self._halves = self.powers(Fraction(1, 2), size.bit_length())  # row k undoes k backward layers
         termwise.scale_rows(self._halves, self._halves, self.one, self.moduli)  # a factor must be within p/2
         primitive = [_root_of_unity(size, p) for p in self._lanes]
         inverses = [pow(x, -1, p) for x, p in zip(primitive, self._lanes, strict=True)]
@@ -423,6 +423,7 @@ class LaneRing:
             f_wide = self._values(f[:m], 2 * m)
             f_values = f_wide[:m]  # the first half of a transform is the transform of half the length
             # If f·h = 1 + x^half·error, then h − x^half·error·h is the inverse to m terms.
+            # The product f·h wraps round, but only onto the terms below x^half, which are not needed.
             error = self._cyclic(f_values.copy(), h_values, half, m)
             h[half:m] = -self._cyclic(self._values(error, m), h_values, 0, half)
             h_values = self._values(h[:m], 2 * m)

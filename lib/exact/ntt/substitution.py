@@ -7,10 +7,17 @@ By the binomial theorem its coefficients b_k are::
 The sum is a product of the W with the numbers 1/d!, which do not depend on f, c or s. So those are
 transformed once for all substitutions.
 
-The product is taken in *segments* of B coefficients, by transforms of length 2B. Segment I of the W adds to
-segment K of the sums through the 1/d! with d within B of (I − K)·B, which make up *window* I − K. The
-segments have three advantages over one long transform: they fit the processor's cache, only the last is
-padded, and no time goes on pairs with I < K or on segments of the result that are not wanted.
+The product is taken in *segments* of B coefficients, by transforms of length 2B. Coefficient t of segment I
+of the W adds to coefficient r of segment K of the sums, with the factor 1/(DB + t − r)!, where D = I − K.
+The factors for one D are *window* D, written backwards::
+
+    window_D[u] = 1/(DB + B − 1 − u)!    for 0 ≤ u < 2B,  where 1/d! = 0 for d < 0
+
+So that term is part of coefficient t + u = B − 1 + r in the product of the segment and the window. The
+product wraps round, but only onto coefficients below B − 1.
+
+Segments have three advantages over one long transform. They fit the processor's cache. The length is rounded
+up only to a multiple of B. And no time goes on pairs with I < K, or on unwanted parts of the result.
 
 Arrays and bounds such as "within 3p" are those of `lanes`.
 """
@@ -39,7 +46,7 @@ from lib.exact.ntt.ring import LaneRing
 from lib.exact.ntt.termwise import reverse_rows, scale_rows
 from lib.exact.ntt.transforms import backward, forward
 
-MOST_SEGMENTS = 16  # in a polynomial of the ring's length; the work on pairs grows as the square of this
+SEGMENTS = 16  # about the most in one polynomial, as the work on their pairs grows as the square
 SHORT_SEGMENT = 1024  # below this length, more segments would cost more in calls than they save
 
 
@@ -83,10 +90,11 @@ class Substitution:
 
     def __init__(self, ring: LaneRing) -> None:
         self.ring = ring
-        shortest = max(ring.length // MOST_SEGMENTS, min(ring.length // 2, SHORT_SEGMENT), 1)
+        # B is the least power of two that keeps to those two limits; a short ring has two or three segments.
+        shortest = max(ring.length // SEGMENTS, min(ring.length // 2, SHORT_SEGMENT), 1)
         self.segment = segment = 1 << (shortest - 1).bit_length()
         self.windows = self._stack(ring.length)
-        # The 1/d! from d = −B on. Reversing them turns the difference j − k into a sum, as in a product.
+        # The 1/d! from d = −B on, backwards. Each window is a slice of this table.
         table = np.zeros(((len(self.windows) + 1) * segment, LANES))
         table[segment:][: ring.length] = ring.inverse_factorials
         reverse_rows(table)
@@ -121,6 +129,8 @@ class Substitution:
             raise ValueError(
                 f"cannot find coefficients {start}..{stop - 1} of {len(f)}, in a ring of {ring.length}"
             )
+        if f.shape[1:] != (LANES,):
+            raise ValueError(f"expected rows of {LANES} residues, not shape {f.shape}")
         f = np.ascontiguousarray(f, np.float64)
 
         # No f_j with j < start plays a part, so the segments are counted from there.
@@ -139,7 +149,6 @@ class Substitution:
         result = empty(stop - start)
         for values, k in zip(sums, range(start, stop, segment), strict=True):
             backward(values, ring.inverse_roots, ring.moduli)
-            # The first B − 1 coefficients of this cyclic product are spoiled by its wrapping round.
             wanted = values[segment - 1 :][: min(segment, stop - k)]
             _weigh(result[k - start :], wanted, ring.inverse_factorials[k:], powers[k:], ring.moduli)
         return result

@@ -50,7 +50,7 @@ def fill_powers(out: Rows, ratio: Rows, moduli: Rows) -> None:
 
 @bare_kernel
 def fill_factorials(out: Rows, first: Rows, start: int, step: int, moduli: Rows) -> None:
-    """out[0] = first[0] and out[i + 1] = out[i]·(start + i·step), within p, for factors below p/2."""
+    """out[0] = first[0] and out[i + 1] = out[i]·(start + i·step), within p, if all those are within p/2."""
     modulus = load_modulus(moduli)
     term = load(first, 0)
     for i in range(len(out)):
@@ -74,7 +74,8 @@ def coefficient_of_product(out: Rows, a: Rows, b: Rows, k: int, moduli: Rows) ->
 def extend_exponential(f: Rows, start: int, q: Rows, reciprocals: Rows, moduli: Rows) -> None:
     """Fill f from row `start` ≥ 1 on, within p/2, so that x·f'/f = q. Row k of `reciprocals` is 1/k.
 
-    These are Newton's identities, k·f_k = Σ q_j·f_(k−j) over j ≥ 1. The k-th takes k products.
+    These are Newton's identities, k·f_k = Σ q_j·f_(k−j) over j ≥ 1. The k-th takes k products. f and q are
+    within 3p, and the reciprocals within p/2.
     """
     for k in range(start, len(f)):
         row = f[k : k + 1]

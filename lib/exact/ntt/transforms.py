@@ -18,8 +18,8 @@ of a polynomial from at most 100% to at most 33%.
 Two layers are done in each pass (radix 4), to halve the traffic with memory, and two rows at a time. The
 blocks are visited depth first, so that a short block stays in the processor's cache until it is finished.
 
-Arrays have a row of four residues for each coefficient. "Within 3p" means at most 3p in size; each
-function's bounds follow from those of `mul` and `reduce` in `lanes`.
+Arrays have a row of four residues for each coefficient. Each function's bounds, such as "within 3p", follow
+from those of `mul` and `reduce` in `lanes`.
 """
 
 from typing import TypeAlias
@@ -83,7 +83,8 @@ def _split(x: Four, roots: Roots, modulus: Modulus) -> Four:
     x0 = reduce(x0, modulus)  # it alone meets no multiplication, which would reduce it
     x2 = mul(x2, w, modulus)
     x3 = mul(x3, w, modulus)
-    # The first layer, and the multiplications of the second.
+    # Those products are within 1.07p. Now the first layer, and the multiplications of the second, which
+    # leave y0 and y2 within 1.57p, and y1 and y3 within 1.27p.
     y0 = x0 + x2
     y1 = mul(x1 + x3, w_low, modulus)
     y2 = x0 - x2
@@ -95,11 +96,11 @@ def _split(x: Four, roots: Roots, modulus: Modulus) -> Four:
 def _merge(x: Four, roots: Roots, modulus: Modulus) -> Four:
     """Four times the inverse of `_split`, given the inverse roots. In and out within 2p.
 
-    From s = u + w·v and d = u − w·v, each layer recovers 2u = s + d and 2v = (s − d)/w.
+    From s = u + w·v and t = u − w·v, each layer recovers 2u = s + t and 2v = (s − t)/w.
     """
     x0, x1, x2, x3 = x
     w, w_low, w_high = roots
-    # Undo the second layer, in each half of the block.
+    # Undo the second layer, in each half of the block. The sums are within 4p, the products within 1.25p.
     y0 = x0 + x1
     y1 = mul(x0 - x1, w_low, modulus)
     y2 = x2 + x3
@@ -144,7 +145,10 @@ def _two_layers(a: Rows, size: int, blocks: range, roots: Rows, modulus: Modulus
 
 @bare_kernel
 def _halve(a: Rows, modulus: Modulus) -> None:
-    """The top layer alone, for an odd number of layers. Its w is 1, so it is its own inverse times 2."""
+    """The top layer alone, for an odd number of layers. In within 4p, and out within p/2.
+
+    Its w is 1, so it is its own inverse times 2.
+    """
     half = len(a) >> 1
     for i in range(half):
         u = load(a, i)
