@@ -56,8 +56,8 @@ CASES = {
         "graphs.tutte_polynomial(nx.gnp_random_graph(17, 0.6, 0), method='subsets')"
     ),
     "guessing: one form": "guessing.fit(noise, guessing.Form('ade', 10, 3, 18), modulus=8388593)",
-    "guessing: a sweep, 8000 terms": (
-        "guessing.sweep(noise[:8000], guessing.maximal_forms(8000)[-3:], modulus=8388593)"
+    "guessing: a sweep, 8000 terms": (  # a series that allows only the chains in x; others take less
+        "guessing.sweep([0, 0, 0, 1, *noise[:7996]], guessing.maximal_forms(8000)[-1:], modulus=3)"
     ),
     "guessing: an approximant, 400 terms": (
         "guessing.differential_approximant([comb(2 * n, n) * a for n, a in enumerate(noise[:400])])"

@@ -46,7 +46,8 @@ class Chains(NamedTuple):
     def have_solution(self, p: int) -> bool:
         """Whether there are such polynomials q_i modulo p, not all zero."""
         limit = int(self.degrees.max())
-        return order_basis(self.series, p, limit - self.degrees, limit, degree_only=True).degree <= limit
+        basis = order_basis(self.series, p, shifts=limit - self.degrees, limit=limit, degree_only=True)
+        return basis.degree <= limit
 
 
 @dataclass

@@ -69,11 +69,10 @@ def _converted(context: Any, builder: Any, vector: Any, old: Any, new: Any) -> A
     return convert(vector, ir.VectorType(context.get_value_type(new), vector.type.count))
 
 
-def _call(builder: Any, name: str, vector: _VectorType, *args: Any) -> Any:
-    """One of LLVM's own functions, on vectors of one type."""
-    function_type = ir.FunctionType(args[0].type, [argument.type for argument in args])
-    full_name = f"llvm.{name}.v{vector.count}f{vector.number.bitwidth}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, function_type, full_name), args)
+def _minus_multiple(builder: Any, total: Any, factor: Any, vector: Any) -> Any:
+    """total − factor·vector. "contract" lets LLVM fuse the two instructions, where the processor can."""
+    product = builder.fmul(broadcast(builder, factor, vector.type.count), vector, flags=["contract"])
+    return builder.fsub(total, product, flags=["contract"])
 
 
 def _loader(count_of: Callable[[Any], int]) -> Any:
@@ -113,8 +112,7 @@ def minus_multiple(typing: Any, total: Any, factor: Any, vector: Any) -> Any:
     """total − factor·vector. It is exact for whole numbers, if the product and the result fit the type."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        negative = builder.fneg(broadcast(builder, args[1], total.count))
-        return _call(builder, "fmuladd", total, negative, args[2], args[0])
+        return _minus_multiple(builder, *args)
 
     return total(total, total.number, total), emit
 
@@ -136,9 +134,10 @@ def reduced(typing: Any, vector: Any, p: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         x, modulus = args
         reciprocal = broadcast(builder, builder.fdiv(modulus.type(1), modulus), vector.count)
-        quotient = _call(builder, "rint", vector, builder.fmul(x, reciprocal))
-        minus_p = broadcast(builder, builder.fneg(modulus), vector.count)
-        return _call(builder, "fmuladd", vector, minus_p, quotient, x)
+        name = f"llvm.rint.v{vector.count}f{vector.number.bitwidth}"
+        rint = cgutils.get_or_insert_function(builder.module, ir.FunctionType(x.type, [x.type]), name)
+        quotient = builder.call(rint, [builder.fmul(x, reciprocal)])
+        return _minus_multiple(builder, x, modulus, quotient)
 
     return vector(vector, vector.number), emit
 
