@@ -1,9 +1,10 @@
-"""The baseline for `susceptibility_series.py`: the algorithm of the fast route, with FLINT's arithmetic.
+"""The baseline for `susceptibility_series.py`: the difference equations, with FLINT's arithmetic.
 
-It has the same recurrence on the diagonal, the same equations in c and g, and the same precision at every
-site, and it cuts each product to the terms that matter. Two things differ. FLINT cannot keep a transform for
-use in a second product; and where the kernel feeds the unknowns back block by block, this makes one short
-division. The notation is that of ``lib.ising.susceptibility.difference_equations``, with c for 2c.
+It has the fast route's recurrence on the diagonal and its equations in c and g, and it cuts each product to
+the precision of its site. FLINT cannot keep a transform for use in a second product, or add up transforms in
+a pool; and where the kernel feeds the unknowns back block by block, this makes one short division. It also
+solves for every level, where the fast route counts walks for the outer half of them. The notation is that of
+``lib.ising.susceptibility.difference_equations``, with c for 2c.
 """
 
 from collections.abc import Iterator

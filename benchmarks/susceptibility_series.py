@@ -1,35 +1,42 @@
-"""The cost of the susceptibility series, and the same algorithm on FLINT's polynomials beside it.
+"""The cost of the susceptibility series: beside FLINT's polynomials, by modulus and order, and at the limit.
 
-python benchmarks/susceptibility_series.py                the first three tables, in about a minute
+python benchmarks/susceptibility_series.py                the first five tables, in about three minutes
 python benchmarks/susceptibility_series.py flint          against FLINT, modulo one prime
 python benchmarks/susceptibility_series.py moduli         what the choice of modulus costs
 python benchmarks/susceptibility_series.py exact          exact terms
-python benchmarks/susceptibility_series.py long ORDER     time and memory from start-up, for one modulus
+python benchmarks/susceptibility_series.py orders         time and memory from start-up, orders 200 to 2000
+python benchmarks/susceptibility_series.py orders 5043    the same, for other orders
+python benchmarks/susceptibility_series.py limit          butterflies a second, against the machine's limit
 python benchmarks/susceptibility_series.py costs          the constants of lib/jobs/costs.py
 python benchmarks/susceptibility_series.py digests        thousands of exact terms, against the OEIS
 """
 
 import argparse
 import hashlib
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 import _susceptibility_baseline as baseline
+from _machine import butterfly_limit
 from _measure import cpu_seconds, in_fresh_process
 
 from lib import ising
 from lib.display import Table
 from lib.exact.primes import LANE_PRIMES
-from lib.ising.susceptibility import levels, near_diagonal
+from lib.ising.susceptibility import difference_equations, levels, near_diagonal
 from lib.ising.susceptibility.sums import Sums
+from lib.ising.susceptibility.vectors import LANES
 from lib.jobs import costs
 from lib.jobs.budget import PROCESS
 
 REPEATS = 3  # on both sides of a comparison
 LARGE_PRIME = LANE_PRIMES.first(1)[0]  # the first of those that exact runs use
 SMALL_PRIME = 8257537  # 63·2^17 + 1
-MODULI = [LARGE_PRIME, SMALL_PRIME, 256 * 3 * 5 * 7 * 11, 10**9 + 7, 3**31]
+UNSUITED_PRIME = 8388593  # the largest below 2^23; it is 1 modulo 16, but not modulo 32
+MODULI = [LARGE_PRIME, SMALL_PRIME, UNSUITED_PRIME, 256 * 3 * 5 * 7 * 11, 10**9 + 7, 3**31]
 
 # For each OEIS entry: the SHA-256 of its list of terms (its "b-file"), as lines "n a(n)" with LF ends;
 # then the phase, the last index, and the factor by which our series exceeds it.
@@ -45,8 +52,9 @@ def best(call: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def against_flint() -> Table:
-    """Both series modulo one prime. The two sides visit the same sites, at the same precision."""
-    cases = [(terms, LARGE_PRIME) for terms in (12, 100, 200, 400)] + [(400, SMALL_PRIME), (400, 10**9 + 7)]
+    """Both series modulo one prime, by the baseline and by the fast route."""
+    cases = [(terms, LARGE_PRIME) for terms in (12, 100, 200, 400)]
+    cases += [(400, 10**9 + 7), (800, SMALL_PRIME), (800, UNSUITED_PRIME)]
     rows = []
     for terms, p in cases:
         theirs, expected = best(partial(baseline.lattice_sums, terms, p))
@@ -57,7 +65,7 @@ def against_flint() -> Table:
     return Table(
         ["terms", "prime", "FLINT", "ours", "ratio"],
         rows,
-        formats=["", "", ".2g", ".2g", ".1f"],
+        formats=["", "", ".3g", ".3g", ".1f"],
         caption=f"Both series modulo one prime: CPU seconds, the best of {REPEATS}",
     )
 
@@ -65,38 +73,99 @@ def against_flint() -> Table:
 def by_modulus() -> Table:
     """One order, modulo each kind of modulus."""
     rows = [(q, cpu_seconds(partial(ising.normalised_susceptibilities, 800, q))[0]) for q in MODULI]
-    return Table(["modulus", "CPU seconds"], rows, formats=["", ".1f"], caption="Both series to order 800")
+    return Table(["modulus", "CPU seconds"], rows, formats=["", ".2f"], caption="Both series to order 800")
 
 
 def exact() -> Table:
     """Exact terms in each phase's usual variable."""
     phases = ("high", "low")
     rows = [(phase, cpu_seconds(partial(ising.susceptibility_series, 500, phase))[0]) for phase in phases]
-    return Table(["phase", "CPU seconds"], rows, formats=["", ".1f"], caption="Exact, to order 500")
+    return Table(["phase", "CPU seconds"], rows, formats=["", ".2f"], caption="Exact, to order 500")
 
 
-def long_run(order: int, modulus: int) -> Table:
-    """One run in a fresh process, with the memory that it was expected to need."""
-    cost = in_fresh_process(f"from lib import ising; ising.normalised_susceptibilities({order}, {modulus})")
-    estimate = (PROCESS + Sums(order, order + 1).memory()) / 1e9
+def by_order(orders: list[int], modulus: int) -> Table:
+    """One run for each order in a fresh process, with the memory that it was expected to need."""
+    rows = []
+    for order in orders:
+        code = f"from lib import ising; ising.normalised_susceptibilities({order}, {modulus})"
+        cost = in_fresh_process(code, interval=0.02)
+        estimate = (PROCESS + Sums(order, order + 1).memory()) / 1e9
+        rows.append((order, cost.cpu, cost.memory, estimate))
     return Table(
         ["order", "CPU seconds", "GB", "estimated GB"],
-        [(order, cost.cpu, cost.memory, estimate)],
+        rows,
         formats=["", ".1f", ".2f", ".2f"],
         caption=f"Both series modulo {modulus}, from start-up",
     )
 
 
+def count_operations(sums: Sums, p: int) -> Counter[str]:
+    """The butterflies, and the products of transformed values, that the difference equations take.
+
+    The kernels are run as plain Python, with counters in place of those that do the arithmetic. Only
+    butterflies that multiply are counted. The seeds and the far sites are left out.
+    """
+    counts: Counter[str] = Counter()
+
+    def layers(rows: int, plan: Any, skipped: float) -> None:
+        points = LANES * rows
+        counts["butterflies"] += int(len(plan) * (points // 2) * (points.bit_length() - 1 - skipped))
+
+    def forward(out: Any, at: int, rows: int, *rest: Any) -> None:
+        layers(rows, rest[-1], skipped=1.5)  # the first layer copies, and half of the second only adds
+
+    def inverse(out: Any, start: int, count: int, transformed: Any, rows: int, plan: Any) -> None:
+        layers(rows, plan, skipped=0)
+
+    def squares(total: Any, transforms: Any, factors: Any, k: int, layout: Any, plan: Any) -> None:
+        counts["products"] += LANES * layout.block_rows * (k // 2 + 1 + k + 1)  # for a², and for uv
+
+    def mixed(piece: Any, transforms: Any, at: Any, k: int, layout: Any, plan: Any) -> None:
+        counts["products"] += LANES * layout.block_rows * (5 * (k + 1) + 1)  # the last one is by x
+
+    def nothing(*arguments: Any) -> None:
+        pass
+
+    kernels = vars(difference_equations)
+    in_python = {name: kernel.py_func for name, kernel in kernels.items() if hasattr(kernel, "py_func")}
+    in_python.update(dict.fromkeys(["_clear", "_copy", "_set_linear_terms", "_add_to_sum"], nothing))
+    in_python.update(transform=forward, transform_padded=forward, add_inverse=inverse)
+    in_python.update(_add_square_minus_product=squares, _mixed_products=mixed)
+    with patch.dict(kernels, in_python), patch.object(levels, "solve_levels", in_python["solve_levels"]):
+        sums.modulo(p)
+    return counts
+
+
+def against_the_limit() -> Table:
+    """The rate of a whole run modulo a 50-bit prime, as a part of the rate of butterflies in registers."""
+    limit = butterfly_limit()
+    rows = []
+    for order in (200, 400, 800, 2000):
+        sums = Sums(order, order + 1)
+        seconds, _ = cpu_seconds(partial(sums.modulo, LARGE_PRIME))
+        counts = count_operations(sums, LARGE_PRIME)
+        rate = counts["butterflies"] / seconds
+        with_products = counts.total() / seconds
+        rows.append((order, rate / 1e6, rate / limit, with_products / 1e6, with_products / limit))
+    return Table(
+        ["order", "butterflies", "of the limit", "with the products", "of the limit"],
+        rows,
+        formats=["", ".0f", ".0%", ".0f", ".0%"],
+        caption=f"Both series: millions a second in a whole run; in registers, {limit / 1e6:.0f} butterflies",
+    )
+
+
 def constants() -> Table:
     """The timing constants, each from the step that it describes, at precision 400."""
-    P = 400
-    depth = P - 3
+    sums = Sums(high=0, low=400)
+    P = sums.precision
+    depth = sums.depth
     seed_seconds, seeds = best(partial(near_diagonal.seeds, LARGE_PRIME, P, depth))
     front = levels.start(seeds[0], seeds[1], P)
     level_seconds, _ = best(partial(levels.advance, front, seeds[2:], LARGE_PRIME, P))
     inward_seconds, _ = best(partial(near_diagonal.weighted_seeds, 2, LARGE_PRIME, P, depth))
     measured = {
-        "SUSCEPTIBILITY_TERM": level_seconds / sum((d // 2) * (P - d) for d in range(depth + 1)),
+        "SUSCEPTIBILITY_TERM": level_seconds / sums.work(depth),
         "SUSCEPTIBILITY_SEED": seed_seconds / depth,
         "SUSCEPTIBILITY_INWARD_STEP": inward_seconds / P,
     }
@@ -119,21 +188,23 @@ def digests() -> Table:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", nargs="?", choices=["flint", "moduli", "exact", "long", "costs", "digests"])
-    parser.add_argument("order", nargs="?", type=int, default=2000, help="for the long run")
-    parser.add_argument("--modulus", type=int, default=SMALL_PRIME, help="for the long run")
+    choices = ["flint", "moduli", "exact", "orders", "limit", "costs", "digests"]
+    parser.add_argument("table", nargs="?", choices=choices)
+    parser.add_argument("orders", nargs="*", type=int, default=[200, 500, 1000, 2000], help="for `orders`")
+    parser.add_argument("--modulus", type=int, default=SMALL_PRIME, help="for `orders`")
     options = parser.parse_args()
     tables = {
         "flint": against_flint,
         "moduli": by_modulus,
         "exact": exact,
-        "long": partial(long_run, options.order, options.modulus),
+        "orders": partial(by_order, options.orders, options.modulus),
+        "limit": against_the_limit,
         "costs": constants,
         "digests": digests,
     }
     for q in MODULI:  # compile, or load, every kernel first
         ising.normalised_susceptibilities(20, q)
-    for name in [options.table] if options.table else ["flint", "moduli", "exact"]:
+    for name in [options.table] if options.table else choices[:5]:
         print(tables[name](), end="\n\n", flush=True)
 
 

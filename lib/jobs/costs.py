@@ -27,9 +27,9 @@ ISING_PIVOT = 2e-7  # the rest of the work for one pivot
 
 # These are round figures, for one 50-bit transform prime. `python benchmarks/susceptibility_series.py costs`
 # measures all three.
-SUSCEPTIBILITY_TERM = 3e-8  # one term of one site, in the difference equations
-SUSCEPTIBILITY_SEED = 2e-4  # the site of one level that is on or next to the diagonal; mostly Python's share
-SUSCEPTIBILITY_INWARD_STEP = 3e-4  # one step along the diagonal for the n-particle terms, for one weight
+SUSCEPTIBILITY_TERM = 3e-8  # one term of one site that enters products, as `Sums.work` counts them
+SUSCEPTIBILITY_SEED = 7e-5  # the site of one level that is on or next to the diagonal; mostly Python's share
+SUSCEPTIBILITY_INWARD_STEP = 1e-4  # one step along the diagonal for the n-particle terms, for one weight
 # The plain route, for each of P² pairs of its P terms. To measure it, time
 # `lib.ising.susceptibility_series(50, method="plain")`.
 SUSCEPTIBILITY_PLAIN = 1e-4

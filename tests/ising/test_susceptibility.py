@@ -87,7 +87,7 @@ def test_low_temperature_correlations_sum_to_the_susceptibility():
 
 
 def test_the_equations_that_the_plain_method_does_not_use():
-    """The method rests on an identity that is not proved here. Perk's other two equations must follow."""
+    """The method rests on an identity that is not proved here. These two, which it replaces, must follow."""
     P, sites = 40, {}
     for d, level in enumerate(plain.levels(P, 20, None)):
         for M, (c, G) in enumerate(level):
@@ -149,9 +149,14 @@ def test_a_level_of_the_largest_residues(monkeypatch, q):
     sites[0] = 0  # so that nothing cancels
     front = tuned.Front(90, sites, np.zeros((3, P)))
     seed = near_diagonal.Seed(np.full(P - 91, -q / 2), np.full(P - 93, q / 2))
-    found = tuned.advance(front, [seed], q, P).sums[:, : P - 50] % q
+
+    def sums():
+        _, odd, low = tuned.advance(front, [seed], q, P).sums % q
+        return odd[: P - 46].tolist(), low[:P].tolist()
+
+    found = sums()
     monkeypatch.setattr(tuned, "_primes", lambda *_: (tuple(LANE_PRIMES.first(3)), 1))
-    assert (found == tuned.advance(front, [seed], q, P).sums[:, : P - 50] % q).all()
+    assert found == sums()
 
 
 @pytest.fixture(scope="module")

@@ -33,7 +33,7 @@ are added up as transforms, in the level's *pool*, and only the last of these si
 the term x^j of one site's W adds to Σ t^d c only a multiple of t^(3d + 4 + 2j)/(1 − 2t)², as one sees by
 adding up the second equation over the lattice. So for n terms of that sum, m = ⌊(n − 3d − 3)/2⌋ is enough.
 Leaving out the rest of W spoils c₊ from term d + 1 + m on, and each later level one term sooner. But m falls
-faster, by 3/2 a level, so no spoilt term enters a product.
+faster, by 3/2 a level, so no spoilt term enters a product, or is lost in the division by x.
 
 **The order of the sites.** A call finds the levels first..last, given the two levels before them and the
 seed of each new one. It goes up through this strip row by row, and from left to right in a row. So only three

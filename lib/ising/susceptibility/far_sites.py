@@ -7,8 +7,8 @@ and b by ±1, so the count is a product::
 
     u(a, b) = Σ_n w^n B_n(a) B_n(b)         B_n(a) = binomial(n, (n − a)/2)
 
-Perk's three quadratic equations (along each axis, and round a square) become linear in γ. Added up, they give
-its second difference along a diagonal::
+The correlations obey three quadratic equations: Perk's, along either axis, and the one round a square that
+`near_diagonal` states. Here they become linear in γ. Added up, they give its second difference along a::
 
     γ(a + 2, b) − 2γ(a, b) + γ(a − 2, b) = 4w² Σ_(n, k) w^(n+k) [ B_n(a) B_(k+2)(a) · B_n(b) B_k(b)
                                                                 − B_(n+1)(a) B_(k+1)(a) · B_n(b+1) B_k(b−1) ]
@@ -24,7 +24,7 @@ site beyond level D once. There the sums over a and over b come apart, and Pasca
 
 The Catalan number is the last sum taken over all b, by Vandermonde's identity. Nothing is divided, so any
 modulus will do. At precision P = 2D this takes P³/16 products of residues, which is far less than to solve
-the difference equations for those levels.
+the difference equations for those levels. The tests check the result against that solution.
 """
 
 import numpy as np

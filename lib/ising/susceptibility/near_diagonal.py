@@ -10,7 +10,11 @@ pairs, so the two difference equations centred on it are linear in each pair. Wi
     G₋ G₊ + x^(d+1) c2₋ c2₊ = R1 = G² + 4x^(d+1) c²
     c2₋ G₊ + x G₋ c2₊       = R2 = (1 + 4x) c G
 
-Cramer's rule solves them for either neighbour. Its divisor begins with 1, so any modulus will do.
+Cramer's rule solves them for either neighbour. Its divisor begins with 1, so any modulus will do. A third
+equation, which the tests check on series, gives a shorter way to that divisor. It links the corners of a
+square, which are numbered here by their steps along the two axes::
+
+    s² (C₀₀ C₁₁ − C₀₁ C₁₀) = C*₀₀ C*₁₁ − C*₀₁ C*₁₀
 """
 
 from itertools import islice
@@ -46,7 +50,7 @@ def _diagonal_seed(c: ResidueSeries, G: ResidueSeries, n: int, precision: int) -
 def _outer_neighbour(inner: Pair, step: Step, a_before: ResidueSeries, n: int, precision: int) -> Pair:
     """(c2, G) at (n, n + 1), from (c2, G) at (n − 1, n), the diagonal's step to (n, n), and the a before it.
 
-    At (n, n) we have c = aG, so R1 and R2 both have the factor G². Perk's equation round the square below
+    At (n, n) we have c = aG, so R1 and R2 both have the factor G². The equation round the square below
     that site gives Cramer's divisor from the diagonal alone::
 
         G₋² − x^d c2₋² = G² (1 − 4x^d a a_before)/h

@@ -140,7 +140,7 @@ def susceptibility_series(
     One modulus takes time like order³ and memory like order², and exact terms take time like order⁴.
     A long run is cached, and resumes if it is stopped.
 
-    One of the two difference equations behind the series is checked on series, but not proved here. Exact
+    Some of the difference equations behind the series are checked on series, but not proved here. Exact
     terms are rebuilt from primes, and confirmed by a spare one; a run for one modulus has no such check.
 
     References
@@ -198,7 +198,7 @@ def normalised_susceptibilities(
     ValueError
         If the order is negative, or the modulus is below 2.
     jobs.TooLargeError
-        Before any work, if the run would not fit the memory budget. It needs about 25·order² bytes.
+        Before any work, if the run would not fit the memory budget. It needs about 21·order² bytes.
 
     Examples
     --------

@@ -79,14 +79,16 @@ class Sums:
         exponential = max(self.high, 2 * self.low)
         return exponential + (self.high + self.low).bit_length() + SPARE_BITS
 
+    def work(self, level: int) -> float:
+        """About how many terms enter products up to a level: a third of those of c, and two thirds of g's."""
+        # Level k has k/2 sites in the wedge, each with start − slope·k such terms.
+        start, slope = (self.high / 2, 3 / 2) if self.high_only else (self.precision, 5 / 3)
+        return max(level * level * (start / 4 - slope * level / 6), 0)
+
     def seconds(self, level: int | None = None) -> float:
         """About how long one prime takes to reach a level, by default the last."""
         d = self.depth if level is None else level
-        # Level k has k/2 sites in the wedge. The work at each goes like the terms that enter products, with
-        # those of g counted twice: on average, start − slope·k. This is their sum up to k = d.
-        start, slope = (self.high / 2, 3 / 2) if self.high_only else (self.precision, 5 / 3)
-        terms = max(d * d * (start / 4 - slope * d / 6), 0)
-        return costs.SUSCEPTIBILITY_TERM * terms + costs.SUSCEPTIBILITY_SEED * d
+        return costs.SUSCEPTIBILITY_TERM * self.work(d) + costs.SUSCEPTIBILITY_SEED * d
 
     def memory(self) -> int:
         """About how many bytes one modulus needs."""
