@@ -24,6 +24,19 @@ def units(n: int) -> list[int]:
     return [k for k in range(1, n + 1) if math.gcd(k, n) == 1]
 
 
+def root_of_unity(order: int, p: int) -> int:
+    """A residue whose multiplicative order is exactly `order`, which must divide p − 1, modulo the prime p.
+
+    >>> root_of_unity(4, 13)
+    8
+    """
+    if (p - 1) % order:
+        raise ValueError(f"there is no root of unity of order {order} modulo {p}")
+    maximal_divisors = [order // q for q in prime_divisors(order)]
+    candidates = (pow(base, (p - 1) // order, p) for base in range(1, p))  # each has x^order = 1
+    return next(x for x in candidates if all(pow(x, divisor, p) != 1 for divisor in maximal_divisors))
+
+
 @dataclass(frozen=True)
 class PrimeFamily:
     """The primes of exactly `bits` bits that are 1 modulo `step`, from the largest down.

@@ -33,7 +33,6 @@ with no fused multiply-add gets the same results from software, far more slowly.
 
 import operator
 from collections.abc import Callable
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -61,8 +60,8 @@ class _LanesType(types.Type):
         super().__init__(name=f"Lanes{width}")
 
 
-_row = _LanesType(LANES)
-_pair = _LanesType(2 * LANES)
+FOUR_LANES = _LanesType(LANES)
+EIGHT_LANES = _LanesType(2 * LANES)
 
 
 def _vector(lanes: _LanesType) -> Any:
@@ -107,11 +106,6 @@ def _llvm(builder: Any, name: str, *args: Any) -> Any:
     return builder.call(function, args)
 
 
-def _pick(builder: Any, x: Any, y: Any, *lanes: int) -> Any:
-    """The vector of these lanes of x and y, where the numbers of y's lanes follow those of x's."""
-    return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes))
-
-
 def _remainder(builder: Any, x: Any, modulus: Any) -> Any:
     """The instructions for x − p·round(x/p)."""
     p, reciprocal = cgutils.unpack_tuple(builder, modulus)
@@ -124,7 +118,7 @@ def _holds_rows(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
 
 
-def _accessors(lanes: _LanesType, stride: int) -> tuple[Any, Any]:
+def accessors(lanes: _LanesType, stride: int) -> tuple[Any, Any]:
     """load(a, i) and store(a, i, x) for the vector that begins at the flat index stride·i.
 
     The index is not checked, and a negative one does not count from the end.
@@ -151,9 +145,8 @@ def _accessors(lanes: _LanesType, stride: int) -> tuple[Any, Any]:
     return intrinsic(load), intrinsic(store)
 
 
-load, store = _accessors(_row, LANES)  # row i
-load_at, store_at = _accessors(_row, 1)  # a[i : i + 4] of a flat array
-load_pair, store_pair = _accessors(_pair, LANES)  # rows i and i + 1
+load, store = accessors(FOUR_LANES, LANES)  # row i
+load_pair, store_pair = accessors(EIGHT_LANES, LANES)  # rows i and i + 1
 
 
 @intrinsic
@@ -161,37 +154,20 @@ def doubled(typing: Any, row: Any) -> Any:
     """The pair of two copies of a row."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _pick(builder, args[0], args[0], 0, 1, 2, 3, 0, 1, 2, 3)
+        picks = ir.VectorType(ir.IntType(32), 2 * LANES)([*range(LANES)] * 2)
+        return builder.shuffle_vector(args[0], args[0], picks)
 
-    return _pair(_row), emit
-
-
-@intrinsic
-def transpose(typing: Any, rows: Any) -> Any:
-    """The columns of a 4 × 4 matrix, given as a tuple of its rows."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pick = partial(_pick, builder)
-        a, b, c, d = cgutils.unpack_tuple(builder, args[0])
-        ab_even = pick(a, b, 0, 4, 2, 6)  # a0 b0 a2 b2
-        cd_even = pick(c, d, 0, 4, 2, 6)
-        ab_odd = pick(a, b, 1, 5, 3, 7)  # a1 b1 a3 b3
-        cd_odd = pick(c, d, 1, 5, 3, 7)
-        columns = [
-            pick(ab_even, cd_even, 0, 1, 4, 5),  # a0 b0 c0 d0
-            pick(ab_odd, cd_odd, 0, 1, 4, 5),
-            pick(ab_even, cd_even, 2, 3, 6, 7),
-            pick(ab_odd, cd_odd, 2, 3, 6, 7),
-        ]
-        return context.make_tuple(builder, signature.return_type, columns)
-
-    return rows(rows), emit
+    return EIGHT_LANES(FOUR_LANES), emit
 
 
 @intrinsic
 def splat(typing: Any, number: Any) -> Any:
     """The same whole number in every lane."""
-    return _row(types.float64), lambda context, builder, signature, args: broadcast(builder, args[0], LANES)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return broadcast(builder, args[0], LANES)
+
+    return FOUR_LANES(types.float64), emit
 
 
 @intrinsic

@@ -6,7 +6,6 @@ operations are reduced to products. Arrays and bounds such as "within 3p" are th
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import count
 
 import numpy as np
 from flint import fmpz
@@ -17,6 +16,7 @@ from lib.exact.ntt import termwise
 from lib.exact.ntt.lanes import LANES, Rows, empty
 from lib.exact.ntt.transforms import backward, fill_roots, forward, multiply_transforms, transform_size
 from lib.exact.numbers import as_integer
+from lib.exact.primes import root_of_unity
 
 # Lengths just over a power of two are common: a polynomial of degree 2^k has 2^k + 1 coefficients.
 OVERHANG = 4  # so many coefficients past the end of a transform are found directly, not by a longer one
@@ -27,12 +27,6 @@ DIRECT_TERMS = 128  # up to here the terms of an exponential are found fastest o
 def _covered(length: int) -> int:
     """How many of a product's coefficients its transform must hold."""
     return length - OVERHANG if length > SHORT else length
-
-
-def _root_of_unity(order: int, p: int) -> int:
-    """A residue of exactly this order, which is a power of two that divides p − 1."""
-    non_square = next(g for g in count(2) if pow(g, p // 2, p) != 1)  # by Euler's criterion
-    return pow(non_square, p // order, p)
 
 
 def _reversed(a: Rows) -> Rows:
@@ -102,7 +96,7 @@ class LaneRing:
         self.one = self.constant(1)
         self._halves = self.powers(Fraction(1, 2), size.bit_length())  # row k undoes k backward layers
         termwise.scale_rows(self._halves, self._halves, self.one, self.moduli)  # a factor must be within p/2
-        primitive = [_root_of_unity(size, p) for p in self._lanes]
+        primitive = [root_of_unity(size, p) for p in self._lanes]
         inverses = [pow(x, -1, p) for x, p in zip(primitive, self._lanes, strict=True)]
         self.roots = self._root_table(primitive, size)
         self.inverse_roots = self._root_table(inverses, size)

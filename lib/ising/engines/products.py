@@ -7,7 +7,6 @@ schoolbook rule while they are short, and then by transforms.
 
 import math
 from collections.abc import Sequence
-from itertools import count
 
 import numpy as np
 from flint import fmpz_poly
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 from lib.exact import chinese_remainder
 from lib.exact.ntt.lanes import LANES, Rows
 from lib.exact.ntt.ring import LaneRing
-from lib.exact.primes import prime_divisors
+from lib.exact.primes import root_of_unity
 from lib.ising.engines.formulas import (
     SECTORS,
     Sector,
@@ -33,12 +32,7 @@ LEAF_DEGREE = 64  # up to here the schoolbook rule is the faster
 
 def _twice_cosines(ring: LaneRing, order: int) -> Rows:
     """2cos(2πk/order) for k = 0..order − 1, within p/2."""
-
-    def root_of_unity(p: int) -> int:
-        candidates = (pow(base, (p - 1) // order, p) for base in count(2))
-        return next(x for x in candidates if all(pow(x, order // q, p) != 1 for q in prime_divisors(order)))
-
-    [root] = chinese_remainder([[root_of_unity(p)] for p in ring.primes], ring.primes)
+    [root] = chinese_remainder([[root_of_unity(order, p)] for p in ring.primes], ring.primes)
     powers = ring.powers(int(root), order)
     sums = powers + powers[-np.arange(order)]
     return np.concatenate([ring.scale(sums[k : k + ring.length], 1) for k in range(0, order, ring.length)])

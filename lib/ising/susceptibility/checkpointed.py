@@ -55,9 +55,7 @@ def _read_seeds(store: Store, sums: Sums) -> "list[Seed] | None":
         return None
     P = sums.precision
     ends = np.cumsum([(P - d, P - d - 2) for d in range(sums.depth + 1)])
-    arrays = np.split(np.frombuffer(payload, "<f8"), ends)[
-        :-1
-    ]  # the last part is any seeds of further levels
+    *arrays, _further_levels = np.split(np.frombuffer(payload, "<f8"), ends)
     return [Seed(c2, g) for c2, g in zip(arrays[0::2], arrays[1::2], strict=True)]
 
 

@@ -36,7 +36,7 @@ from flint import fmpz
 from lib.exact.balanced import balanced
 from lib.exact.compiling import bare_kernel, i64, inline, kernel, u64
 from lib.exact.ntt.lanes import Modulus, Rows, mul, reduce
-from lib.exact.primes import LANE_PRIMES
+from lib.exact.primes import LANE_PRIMES, root_of_unity
 from lib.ising.susceptibility.vectors import LANES, empty, exchange, load, load_at, splat, store, store_at
 
 MIN_ROWS = 2  # the last three layers take two rows at a time
@@ -96,11 +96,10 @@ def _roots(p: int, count: int, sign: int) -> Rows:
     roots[2j] is a square root of roots[j], and roots[2j + 1] of −roots[j], as the two halves of remainder j
     need. That holds if roots[2^k + j] is roots[j] times a number of order 2^(k+2), the square of the next.
     """
-    # By Euler's criterion g is not a square, so g^((p − 1)/n) has order exactly n, for a power of two n.
-    g = next(g for g in range(2, p) if pow(g, p // 2, p) != 1)
+    primitive = root_of_unity(2 * count, p)
     roots = [1]
     while len(roots) < count:
-        factor = pow(g, sign * (p // (4 * len(roots))), p)
+        factor = pow(primitive, sign * count // (2 * len(roots)), p)  # of order 4·len(roots)
         roots += [root * factor % p for root in roots]
     return np.asarray(balanced(np.array(roots), p), float)
 

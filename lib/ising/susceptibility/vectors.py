@@ -15,45 +15,14 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from lib.exact.compiling import address, broadcast, kernel
-from lib.exact.ntt.lanes import Rows, load_pair
+from lib.exact.compiling import broadcast, kernel
+from lib.exact.ntt.lanes import EIGHT_LANES, Rows, accessors
 
 LANES = 8
 
 
-def _row_type(typing: Any, array: Any = types.float64[::1]) -> Any:
-    """Numba's type for a row: what `load_pair` gives. Like that, it refuses any array of another kind."""
-    function = typing.resolve_value_type(load_pair)
-    return typing.resolve_function_type(function, (array, types.intp), {}).return_type
-
-
-def _accessors(stride: int) -> tuple[Any, Any]:
-    """load(a, i) and store(a, i, x) for the eight numbers from the flat index stride·i on."""
-
-    def pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        array, i = args[:2]
-        index = builder.mul(i, i.type(stride))
-        row = ir.VectorType(ir.DoubleType(), LANES)
-        return address(context, builder, signature.args[0], array, index, of=row)
-
-    def load(typing: Any, a: Any, i: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(pointer(context, builder, signature, args), align=8)
-
-        return _row_type(typing, a)(a, types.intp), emit
-
-    def store(typing: Any, a: Any, i: Any, x: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            builder.store(args[2], pointer(context, builder, signature, args), align=8)
-            return context.get_dummy_value()
-
-        return types.void(a, types.intp, _row_type(typing, a)), emit
-
-    return intrinsic(load), intrinsic(store)
-
-
-load, store = _accessors(LANES)  # row i
-load_at, store_at = _accessors(1)  # a[i : i + 8]
+load, store = accessors(EIGHT_LANES, LANES)  # row i
+load_at, store_at = accessors(EIGHT_LANES, 1)  # a[i : i + 8]
 
 
 @intrinsic
@@ -63,7 +32,7 @@ def splat(typing: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return broadcast(builder, args[0], LANES)
 
-    return _row_type(typing)(types.float64), emit
+    return EIGHT_LANES(types.float64), emit
 
 
 @intrinsic(prefer_literal=True)
