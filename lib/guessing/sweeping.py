@@ -28,7 +28,7 @@ from lib.jobs.cache import Store, digest, pack_integers, unpack_integers
 from lib.jobs.checkpoints import Task, complete
 from lib.jobs.workers import workers
 
-# The size of a task, in monomials times terms squared: up to 6 seconds. It decides which forms share a
+# The size of a task, in monomials times terms squared: about 4 seconds. It decides which forms share a
 # checkpoint, so it is a count and not a time; a change would leave existing checkpoints unused.
 TASK_OPERATIONS = 240_000_000_000
 
