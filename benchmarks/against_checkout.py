@@ -37,16 +37,46 @@ def susceptibility(order: int, modulus: int | None, repeats: int = 3) -> Case:
     return Case(both.format(200, modulus), both.format(order, modulus), numbers, repeats)
 
 
+def sweep(length: int, repeats: int) -> Case:
+    """All the forms on the series (19) of Guttmann and others, modulo a 23-bit prime."""
+    prepare = f"""
+p = 8388593
+h = guessing.hypergeometric([fmpq(1, 2)] * 2, [1], {length}, 16, p)
+terms = guessing.compose(h, [0, *h], p)
+guessing.sweep(terms[:100], modulus=p)"""
+    return Case(
+        prepare,
+        "guessing.sweep(terms, modulus=p)",
+        "[(f.total_degree, f.order, f.degree) for f in result.excluded]",
+        repeats,
+    )
+
+
+def equation_34() -> Case:
+    """Only a long check loads all the kernels, so the warm-up is the whole call."""
+    call = "guessing.guess(terms, 'ade', exponential=False)"
+    prepare = f"""
+h = guessing.hypergeometric([fmpq(1, 2)] * 2, [1], 1100, 16)
+terms = guessing.compose(h, [0, 0] + [fmpq((-1) ** n, n + 1) for n in range(1100)])
+{call}"""
+    return Case(prepare, call, "sorted((term, int(c)) for term, c in result.coefficients.items())")
+
+
 CASES = {
     "Ising 128 × 128": ising(128, repeats=3),
     "Ising 320 × 320": ising(320, repeats=1),
     "susceptibility, order 800 modulo 8388593": susceptibility(800, 8388593),
     "susceptibility, order 800 modulo 8257537": susceptibility(800, 8257537),
     "susceptibility, order 2000 modulo 8257537": susceptibility(2000, 8257537, repeats=1),
+    "susceptibility, order 400 exactly": susceptibility(400, None),
+    "sweep, 2000 terms": sweep(2000, repeats=3),
+    "sweep, 5043 terms": sweep(5043, repeats=1),
+    "equation (34) from 1100 terms": equation_34(),
 }
 
 PROGRAM = """
 import hashlib, json, os, time
+from flint import fmpq
 from lib import guessing, ising
 
 def now():
