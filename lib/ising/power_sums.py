@@ -54,6 +54,7 @@ from lib.exact.compiling import bare_kernel, kernel
 from lib.exact.ntt.lanes import LANES, Rows, load, load_modulus, mul, reduce, splat, store
 from lib.exact.ntt.ring import LaneRing
 from lib.exact.ntt.substitution import Substitution
+from lib.exact.ntt.termwise import reverse_rows
 
 PERIODIC = 1  # the factor that a walk gains each time it winds round an axis
 ANTIPERIODIC = -1
@@ -244,10 +245,9 @@ def _c_to_z_squared(substitute: Substitution, f: Rows, start: int = 0) -> Rows:
 
     Those depend only on the powers of a from `start` on, which is less work in both substitutions.
     """
-    in_reciprocal_of_a = substitute(f, constant=-1, slope=2, stop=len(f) - start)  # c = 2/a − 1
-    in_a = np.zeros((len(f), LANES))
-    _copy_rows(in_a, len(f) - 1, -1, in_reciprocal_of_a)  # multiplying by a^d reverses the coefficients
-    return substitute(in_a, constant=1, slope=1, start=start)  # a = 1 + z²
+    g = substitute(f, constant=-1, slope=2, count=len(f) - start)  # a polynomial in 1/a, as c = 2/a − 1
+    reverse_rows(g)  # that multiplies it by a^d, and makes it a polynomial in a
+    return substitute(g, constant=1, slope=1, lowest=start)  # a = 1 + z²
 
 
 def _sum_for_even_sides(ring: LaneRing, m: int, n: int, sign: int) -> Rows:

@@ -102,7 +102,7 @@ def test_substitutions(length, short_segment, data):
     start = data.draw(st.integers(0, length - 1))
     stop = data.draw(st.integers(start + 1, length))
     a = rows(length, length)
-    part = substitute(a, constant=Fraction(5, 3), slope=-2, start=start, stop=stop)
+    part = substitute(a[start:], constant=Fraction(5, 3), slope=-2, lowest=start, count=stop - start)
     assert np.abs(part).max() < min(PRIMES)
     for residues, f, p in zip(small.residues(part).tolist(), in_flint(a), PRIMES, strict=True):
         expected = f.compose(nmod_poly([5 * pow(3, -1, p), -2], p))
@@ -156,9 +156,9 @@ def test_a_prime_with_few_roots_of_unity():
 
 
 def test_bad_input():
-    for start, stop in [(-1, 2), (2, 2), (0, 5)]:
-        with pytest.raises(ValueError, match="cannot find coefficients"):
-            Substitution(LaneRing(PRIMES, 4))(rows(4, 0), constant=1, slope=1, start=start, stop=stop)
+    for lowest, count in [(-1, 2), (1, 2), (0, 0), (0, 5)]:
+        with pytest.raises(ValueError, match="cannot find"):
+            Substitution(LaneRing(PRIMES, 4))(rows(4, 0), constant=1, slope=1, lowest=lowest, count=count)
     for primes in ([], PRIMES * 2, [2**31 - 1], [2**24 + 1], [2**61 - 1]):
         with pytest.raises(ValueError):
             LaneRing(primes, 100)

@@ -10,7 +10,14 @@ transformed back. The results overlap; they are added at their places, and last 
 
 Where it is exact: a coefficient of one such sum adds up a product of two limbs for each limb of each x_g.
 With at most 2^16 of those it is below 2^48. That is under half a prime of 50 bits, so its residue nearest
-to zero is the number itself. The four lanes share that prime, and hold four sets of x_g.
+to zero is the number itself.
+
+Data layout: all the lanes share that prime. A row holds four sets of x_g, and the two *halves* of a pair of
+rows hold eight. With r counting the values of a transform::
+
+    values[r, g, half]    of x_g
+    factors[r, k, g]      of segment k of C_g, divided by the length of the transform, within p/2
+    sums[k, r, half]      of Σ_g x_g·(segment k of C_g)
 """
 
 from collections.abc import Sequence
@@ -20,7 +27,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lib.exact.compiling import Array, bare_kernel, i64
-from lib.exact.ntt.lanes import LANES, Rows, empty, load, load_modulus, mul, reduce, splat, store
+from lib.exact.ntt.lanes import (
+    LANES,
+    Rows,
+    doubled,
+    doubled_modulus,
+    empty,
+    load,
+    load_modulus,
+    load_pair,
+    mul,
+    reduce,
+    splat,
+    store,
+    store_pair,
+)
 from lib.exact.ntt.ring import LaneRing
 from lib.exact.ntt.transforms import backward, forward
 from lib.exact.primes import LANE_PRIMES
@@ -31,8 +52,10 @@ _MASK = 2**LIMB - 1
 
 
 @bare_kernel
-def _transform_terms(values: Rows, digits: Array, first: int, work: Rows, roots: Rows, moduli: Rows) -> None:
-    """Transform the x_g of four sets, from set `first` on. Value r of x_g goes to row r·G + g, within p/2.
+def _transform_terms(
+    values: Rows, half: int, digits: Array, first: int, work: Rows, roots: Rows, moduli: Rows
+) -> None:
+    """Transform the x_g of four sets, from set `first` on, into values[:, g, half], within p/2.
 
     digits[g, j] holds the x_g of set j in base 2^16, with no carries made.
     """
@@ -50,40 +73,51 @@ def _transform_terms(values: Rows, digits: Array, first: int, work: Rows, roots:
             store(work, i, splat(0))
         forward(work, roots, moduli)
         for r in range(len(work)):
-            store(values, r * terms + g, reduce(load(work, r), modulus))
+            store(values, 2 * (r * terms + g) + half, reduce(load(work, r), modulus))
 
 
 @bare_kernel
-def _add_segment(
-    totals: Array, values: Rows, factors: Array, work: Rows, inverse_roots: Rows, moduli: Rows
-) -> None:
-    """Add Σ_g x_g·(a segment of C_g) to `totals`, which has a row of four integers for each limb.
+def _add_products(sums: Rows, values: Rows, factors: Array, moduli: Rows) -> None:
+    """sums[k, r] = Σ_g values[r, g]·factors[r, k, g], within p/2, for both halves at once."""
+    modulus = doubled_modulus(load_modulus(moduli))
+    size, segments, terms = factors.shape
+    for r in range(size):
+        for k in range(segments):
+            total = doubled(splat(0))
+            for g in range(terms):
+                factor = doubled(splat(factors[r, k, g]))
+                total += mul(load_pair(values, 2 * (r * terms + g)), factor, modulus)  # each is within 0.6p
+                if g & 7 == 7:
+                    total = reduce(total, modulus)
+            store_pair(sums, 2 * (k * size + r), reduce(total, modulus))
 
-    factors[r, g] is value r of that segment's transform, divided by the transform's length, within p/2.
+
+@bare_kernel
+def _overlap(
+    totals: Rows, sums: Rows, half: int, segment: int, work: Rows, inverse_roots: Rows, moduli: Rows
+) -> None:
+    """Transform each sums[k, :, half] back, and add it to `totals` at the place of segment k.
+
+    At most two of them overlap, so the totals are below 2^49.
     """
     modulus = load_modulus(moduli)
-    size, terms = factors.shape
-    for r in range(size):
-        total = splat(0)
-        for g in range(terms):
-            total += mul(load(values, r * terms + g), splat(factors[r, g]), modulus)  # each is within 0.6p
-            if g & 7 == 7:
-                total = reduce(total, modulus)
-        store(work, r, reduce(total, modulus))
-    backward(work, inverse_roots, moduli)
-    for i in range(size):
-        store(work, i, reduce(load(work, i), modulus))
-        for lane in range(LANES):
-            totals[i, lane] += i64(work[i, lane])
+    size = len(work)
+    for k in range(len(sums)):
+        for r in range(size):
+            store(work, r, load(sums, 2 * (k * size + r) + half))
+        backward(work, inverse_roots, moduli)
+        for i in range(size):
+            place = k * segment + i
+            store(totals, place, load(totals, place) + reduce(load(work, i), modulus))
 
 
 @bare_kernel
-def _carry(limbs: Array, totals: Array) -> None:
+def _carry(limbs: Array, totals: Rows) -> None:
     """Write each column of `totals`, with its carries made, as a row of `limbs`."""
     for lane in range(LANES):
         carry = i64(0)
         for i in range(len(totals)):
-            carry += totals[i, lane]
+            carry += i64(totals[i, lane])
             limbs[lane, i] = carry & _MASK
             carry >>= LIMB
 
@@ -105,38 +139,39 @@ class IntegerSums:
         self.ring = ring = LaneRing(LANE_PRIMES.first(1), self.size)
 
         segments = max(factors).bit_length() // (LIMB * self.segment) + 1
-        self.factors = np.empty((segments, self.size, len(factors)))
+        self.factors = np.empty((self.size, segments, len(factors)))
         for g, factor in enumerate(factors):
             its_limbs = np.frombuffer(factor.to_bytes(segments * self.segment * LIMB // 8, "little"), "<u2")
             for k, segment in enumerate(its_limbs.reshape(segments, -1)):
                 values = np.zeros((self.size, LANES))
                 values[: self.segment] = segment[:, None]
                 forward(values, ring.roots, ring.moduli)
-                self.factors[k, :, g] = ring.scale(values, Fraction(1, self.size))[:, 0]
+                self.factors[:, k, g] = ring.scale(values, Fraction(1, self.size))[:, 0]
 
     def __call__(self, digits: NDArray[np.float64]) -> list[int]:
         """The sum for each set j, where x_g = Σ_i digits[g, j, i]·2^(16i), for whole digits in [0, 2^53).
 
         The top digits must leave room for the carries, so that x_g < 2^(16·limbs). That is not checked.
         """
-        segments, _, terms = self.factors.shape
+        size, segments, terms = self.factors.shape
         sets = digits.shape[1]
         if digits.shape != (terms, sets, self.limbs):
             raise ValueError(f"expected {terms} terms of {self.limbs} limbs, not shape {digits.shape}")
         ring = self.ring
-        values = empty(self.size * terms)
-        work = empty(self.size)
+        values = empty(size * terms * 2).reshape(size, terms, 2, LANES)
+        sums = empty(segments * size * 2).reshape(segments, size, 2, LANES)
+        work = empty(size)
         # A product has no more limbs than its two factors, and one more holds a sum of up to 2^16 products.
-        totals = np.empty((segments * self.segment + self.limbs + 1, LANES), np.int64)
+        totals = np.empty((segments * self.segment + self.limbs + 1, LANES))
         carried = np.empty((LANES, len(totals)), np.uint16)
         integers = []
-        for first in range(0, sets, LANES):
-            _transform_terms(values, digits, first, work, ring.roots, ring.moduli)
-            totals[:] = 0
-            for k, factors in enumerate(self.factors):
-                _add_segment(
-                    totals[k * self.segment :], values, factors, work, ring.inverse_roots, ring.moduli
-                )
-            _carry(carried, totals)
-            integers += [int.from_bytes(row, "little") for row in carried.astype("<u2", copy=False)]
+        for first in range(0, sets, 2 * LANES):
+            for half in range(2):
+                _transform_terms(values, half, digits, first + half * LANES, work, ring.roots, ring.moduli)
+            _add_products(sums, values, self.factors, ring.moduli)
+            for half in range(2):
+                totals[:] = 0
+                _overlap(totals, sums, half, self.segment, work, ring.inverse_roots, ring.moduli)
+                _carry(carried, totals)
+                integers += [int.from_bytes(row, "little") for row in carried.astype("<u2", copy=False)]
         return integers[:sets]

@@ -51,11 +51,16 @@ SHORT_SEGMENT = 1024  # below this length, more segments would cost more in call
 
 
 @bare_kernel
-def _weigh(out: Rows, a: Rows, b: Rows, c: Rows, moduli: Rows) -> None:
-    """out[i] = a[i]·b[i]·c[i] for each row of a, within p, for a within 3p, b within p and c within 0.7p."""
+def _weigh(out: Rows, a: Rows, b: Rows, powers: Rows, factor: Rows, moduli: Rows) -> None:
+    """out[i] = a[i]·b[i]·factor[0]·powers[i] for each row of a, within p.
+
+    a is within 3p, b within p, and the other two within 0.7p. Their product is then within 0.7p too.
+    """
     modulus = load_modulus(moduli)
+    first = load(factor, 0)
     for i in range(len(a)):
-        store(out, i, mul(mul(load(a, i), load(b, i), modulus), load(c, i), modulus))
+        power = mul(first, load(powers, i), modulus)
+        store(out, i, mul(mul(load(a, i), load(b, i), modulus), power, modulus))
 
 
 @bare_kernel
@@ -110,45 +115,52 @@ class Substitution:
         count = -(-length // self.segment)
         return empty(count * 2 * self.segment).reshape(count, 2 * self.segment, LANES)
 
+    def _powers(self, ratio: Fraction, exponents: range) -> tuple[Rows, Rows]:
+        """ratio^i for the i within one segment, and ratio^e for the e at which each segment begins."""
+        ring = self.ring
+        at_starts = ring.powers(ratio**self.segment, len(exponents[:: self.segment]))
+        within_segment = ring.powers(ratio, min(self.segment, len(exponents)))
+        return within_segment, ring.scale(at_starts, ratio**exponents.start)
+
     def __call__(
         self,
         f: Rows,
         *,
         constant: int | Fraction,
         slope: int | Fraction,
-        start: int = 0,
-        stop: int | None = None,
+        lowest: int = 0,
+        count: int | None = None,
     ) -> Rows:
-        """The coefficients of x^start to x^(stop − 1) in f(constant + slope·x), within p; by default all.
+        """The coefficients of f(constant + slope·x), within p: the first `count`, or by default all.
 
-        f is within 3p. No prime of the ring may divide the constant.
+        Both the rows of f and those of the result begin at x^lowest, as lower terms of f play no part in
+        these. f is within 3p. No prime of the ring may divide the constant.
         """
         ring, segment = self.ring, self.segment
-        stop = len(f) if stop is None else stop
-        if not 0 <= start < stop <= len(f) <= ring.length:
-            raise ValueError(
-                f"cannot find coefficients {start}..{stop - 1} of {len(f)}, in a ring of {ring.length}"
-            )
-        if f.shape[1:] != (LANES,):
-            raise ValueError(f"expected rows of {LANES} residues, not shape {f.shape}")
+        count = len(f) if count is None else count
+        if f.shape[1:] != (LANES,) or not (0 < count <= len(f) and 0 <= lowest <= ring.length - len(f)):
+            raise ValueError(f"cannot find {count} coefficients from x^{lowest} on, given shape {f.shape}")
         f = np.ascontiguousarray(f, np.float64)
 
-        # No f_j with j < start plays a part, so the segments are counted from there.
-        powers = ring.powers(constant, len(f))
-        segments = self._stack(len(f) - start)
-        for values, j in zip(segments, range(start, len(f), segment), strict=True):
-            coefficients = f[j : j + segment]
-            _weigh(values, coefficients, ring.factorials[j:], powers[j:], ring.moduli)
+        factorials = ring.factorials[lowest:]
+        powers, factors = self._powers(Fraction(constant), range(lowest, lowest + len(f)))
+        segments = self._stack(len(f))
+        for i, values in enumerate(segments):
+            first = i * segment
+            coefficients = f[first : first + segment]
+            _weigh(values, coefficients, factorials[first:], powers, factors[i:], ring.moduli)
             values[len(coefficients) :] = 0
             forward(values, ring.roots, ring.moduli)
 
-        sums = self._stack(stop - start)
+        sums = self._stack(count)
         _add_products(sums, segments, self.windows, ring.moduli)
 
-        powers = ring.powers(Fraction(slope) / constant, stop)
-        result = empty(stop - start)
-        for values, k in zip(sums, range(start, stop, segment), strict=True):
+        inverse_factorials = ring.inverse_factorials[lowest:]
+        powers, factors = self._powers(Fraction(slope) / constant, range(lowest, lowest + count))
+        result = empty(count)
+        for k, values in enumerate(sums):
+            first = k * segment
             backward(values, ring.inverse_roots, ring.moduli)
-            wanted = values[segment - 1 :][: min(segment, stop - k)]
-            _weigh(result[k - start :], wanted, ring.inverse_factorials[k:], powers[k:], ring.moduli)
+            wanted = values[segment - 1 :][: min(segment, count - first)]
+            _weigh(result[first:], wanted, inverse_factorials[first:], powers, factors[k:], ring.moduli)
         return result
