@@ -36,15 +36,16 @@ def cpu_seconds(call: Callable[[], Any]) -> tuple[float, Any]:
     return now() - start, result
 
 
-def in_fresh_process(code: str, cache: str = "off", interval: float = 0.05) -> Cost:
-    """The cost of running Python code from start-up, with the `cache` folder or none.
+def in_fresh_process(code: str, cache: str = "off", interval: float = 0.05, **variables: str) -> Cost:
+    """The cost of running Python code from start-up, with the `cache` folder or none, and these `variables`.
 
     Memory is sampled every `interval` seconds, so a briefer peak is missed, and the time on the clock
     may be over by as much.
     """
     before = os.times()
     start = time.perf_counter()
-    process = psutil.Popen([sys.executable, "-c", code], env=os.environ | {"EXACT_LATTICE_CACHE": cache})
+    environment = os.environ | {"EXACT_LATTICE_CACHE": cache} | variables
+    process = psutil.Popen([sys.executable, "-c", code], env=environment)
     peak = 0
     while process.poll() is None:
         with suppress(psutil.Error):  # a process ended between the listing and the reading
