@@ -29,9 +29,10 @@ Tag = TypeVar("Tag")
 Result = TypeVar("Result")
 
 WORTH_WORKERS = 4.0  # seconds of work; starting workers takes about one
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")  # BLAS reads one of them
 ENVIRONMENT = {
     # There is a worker for each core already, so BLAS should start no threads of its own.
-    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    **dict.fromkeys(THREAD_VARIABLES, "1"),
     # Have glibc keep freed arrays for the next prime: mapping them afresh costs a third of the time.
     **dict.fromkeys(["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"], str(2**28)),
 }

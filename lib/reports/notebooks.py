@@ -1,10 +1,12 @@
 """Finding, copying and executing the suite's notebooks."""
 
+import os
 import re
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
+from subprocess import Popen, TimeoutExpired
 from typing import Any
 
 import psutil
@@ -13,6 +15,7 @@ from lib.files.writing import atomic_write
 from lib.jobs.budget import memory_budget
 from lib.jobs.options import worker_limit
 from lib.jobs.progress import progress_bar
+from lib.jobs.workers import THREAD_VARIABLES
 
 MEMORY_FOR_TWO = 6e9  # bytes in which any two of the suite's notebooks run side by side
 SECONDS_TO_END = 60.0  # for a kernel that has finished, before it is stopped by force
@@ -108,10 +111,28 @@ def _join_printed_text(cell: Any) -> None:
     cell.outputs = outputs
 
 
-def execute(path: Path, started: Callable[[psutil.Process], None] = lambda kernel: None) -> Any:
+def _let_end(channels: Any, kernel: Popen[bytes]) -> None:
+    """Have a kernel end as a script would, flushing the files that it left open. Then stop what it started.
+
+    Jupyter's own request to shut down would wait half a minute for any kernel that has used workers. They
+    leave Python's resource trackers behind, which ignore all signals to end until the kernel has gone.
+    """
+    helpers = psutil.Process(kernel.pid).children(recursive=True)
+    channels.execute("__import__('IPython').get_ipython().ask_exit()", silent=True)
+    with suppress(TimeoutExpired):  # the caller kills a kernel that is still there
+        kernel.wait(SECONDS_TO_END)
+    for helper in helpers:
+        with suppress(psutil.Error):
+            helper.terminate()
+
+
+def execute(
+    path: Path, started: Callable[[psutil.Process], None] = lambda kernel: None, cores: int | None = None
+) -> Any:
     """The notebook with fresh outputs, run in its own folder by this interpreter.
 
-    `started` is told the kernel's process, so that another thread can stop it.
+    `started` is told the kernel's process, so that another thread can stop it. If `cores` is given, the
+    notebook has at most so many workers, and so many threads for BLAS unless the user has chosen those.
     """
     from jupyter_client.kernelspec import KernelSpecManager
     from nbclient import NotebookClient
@@ -130,8 +151,13 @@ def execute(path: Path, started: Callable[[psutil.Process], None] = lambda kerne
     manager: Any = client.create_kernel_manager()
     manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
 
+    environment = dict(os.environ)
+    if cores is not None:
+        threads = dict.fromkeys(THREAD_VARIABLES, str(cores))
+        environment = threads | environment | {"EXACT_LATTICE_WORKERS": str(cores)}
+
     # Cell by cell, because client.execute() takes over Ctrl-C and answers it with a traceback.
-    with progress_bar(path.stem, len(notebook.cells), "cell") as bar, client.setup_kernel():
+    with progress_bar(path.stem, len(notebook.cells), "cell") as bar, client.setup_kernel(env=environment):
         started(psutil.Process(manager.provisioner.pid))
         for index, cell in enumerate(notebook.cells):
             number = client.code_cells_executed + 1
@@ -145,9 +171,7 @@ def execute(path: Path, started: Callable[[psutil.Process], None] = lambda kerne
                     f"the kernel died in cell [{number}] of {path.name}, perhaps for lack of memory"
                 ) from None
             bar.update()
-        # After a success the kernel may end in its own time, and so flush the files that it left open.
-        client.shutdown_kernel = "graceful"
-        manager.shutdown_wait_time = SECONDS_TO_END
+        _let_end(client.kc, manager.provisioner.process)
 
     for cell in notebook.cells:
         if cell.cell_type == "code":
@@ -169,7 +193,8 @@ def execute_all(paths: Sequence[Path], at_once: int) -> Generator[Any, None, Non
         return
     kernels: list[psutil.Process] = []
     pool = ThreadPoolExecutor(at_once)
-    runs = [pool.submit(execute, path, kernels.append) for path in paths]
+    cores = max(worker_limit() // at_once, 1)  # more workers than cores would only add their own costs
+    runs = [pool.submit(execute, path, kernels.append, cores) for path in paths]
     try:
         yield from (run.result() for run in runs)
     finally:

@@ -1,3 +1,7 @@
+import sys
+import time
+from contextlib import suppress
+
 import nbformat
 import psutil
 import pytest
@@ -20,6 +24,28 @@ file = open("result.txt", "w")
 file.write("42")"""
     execute(saved(tmp_path / "writer.ipynb", code))
     assert (tmp_path / "result.txt").read_text() == "42" and (tmp_path / "ended.txt").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs signals")
+def test_a_kernel_does_not_wait_for_its_helpers_and_they_do_not_outlive_it(tmp_path):
+    """Asked by Jupyter to shut down, it would signal its helper first. A resource tracker ignores that."""
+    code = """import atexit, pathlib, subprocess, sys
+helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+atexit.register(lambda: pathlib.Path("helper.txt").write_text(f"{helper.pid} {helper.poll()}"))"""
+    execute(saved(tmp_path / "parent.ipynb", code))
+    pid, status_at_exit = (tmp_path / "helper.txt").read_text().split()
+    assert status_at_exit == "None"
+    with suppress(psutil.NoSuchProcess):
+        while psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE:
+            assert psutil.Process(int(pid)).create_time() > time.time() - 60, "the helper is still there"
+            time.sleep(0.05)
+
+
+def test_notebooks_side_by_side_share_the_cores(tmp_path):
+    path = saved(tmp_path / "count.ipynb", "from lib.jobs.options import worker_limit; print(worker_limit())")
+    with jobs.settings(workers=7):
+        [notebook] = execute_all([path], 2)
+    assert notebook.cells[1].outputs[0].text == "3\n"
 
 
 def test_what_interact_printed_takes_the_place_of_its_widget(tmp_path):
