@@ -14,6 +14,7 @@ to. We use them for instructions that Python cannot express. It is called with t
 and returns a signature and a function `emit`, which adds the instructions through a `builder`.
 """
 
+import gc
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from types import ModuleType
@@ -46,7 +47,8 @@ def compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
-        dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
+        # No kernel is passed to another as a value, so the wrapper for that need not be compiled.
+        dispatcher = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         if is_jitted(dispatcher):  # NUMBA_DISABLE_JIT gives the plain function back
             dispatcher._cache = KernelCache(function)
         return dispatcher
@@ -83,7 +85,10 @@ def is_compiled(module: ModuleType) -> bool:
 
 
 class _Announcer(event.Listener):
-    """Shows the notices while a kernel is compiled. Numba calls it under its lock, and not for loading."""
+    """Shows the notices while a kernel is compiled. Numba calls it under its lock, and not for loading.
+
+    It also pauses the garbage collector, which would go through the compiler's many objects again and again.
+    """
 
     def __init__(self) -> None:
         self._depth = 0  # a kernel's callees are compiled in the midst of it
@@ -93,6 +98,9 @@ class _Announcer(event.Listener):
         if _is_kernel(compiling.data["dispatcher"]):
             self._depth += 1
             if self._depth == 1:
+                if gc.isenabled():
+                    gc.disable()
+                    self._shown.callback(gc.enable)
                 for notice in NOTICES:
                     self._shown.enter_context(notice())
 

@@ -45,16 +45,24 @@ def _paired_angles(z: complex, m: int, cosines: Array) -> tuple[complex, complex
     excess = z * z * (2 + z * z)  # (1 + z²)² − 1
     # Where |λ|² is above this, ρ^m is negligible. Only a few angles, near the critical point, fail that.
     far = _squared_modulus(b / 2) * math.exp(-2 * NEGLIGIBLE_LOG / m)
+    # The roots have a loop of their own, with no sum running through it, so that it can use vector registers.
+    real = np.empty(len(cosines))
+    imaginary = np.empty(len(cosines))
+    for i in range(len(cosines)):
+        # The 1 comes last. Rounded into (1 + z²)², it would give every angle the same error.
+        trace = 1 + (excess - b * cosines[i])
+        root = _some_square_root((trace - b) * (trace + b))
+        if trace.real * root.real + trace.imag * root.imag < 0:
+            root = -root
+        larger = 0.5 * (trace + root)
+        real[i] = larger.real
+        imaginary[i] = larger.imag
+
     bulk = plus = minus = 0j
     for start in range(0, len(cosines), BLOCK):
         product = 1 + 0j
-        for cosine in cosines[start : start + BLOCK]:
-            # The 1 comes last. Rounded into (1 + z²)², it would give every angle the same error.
-            trace = 1 + (excess - b * cosine)
-            root = _some_square_root((trace - b) * (trace + b))
-            if trace.real * root.real + trace.imag * root.imag < 0:
-                root = -root
-            larger = 0.5 * (trace + root)
+        for i in range(start, min(start + BLOCK, len(cosines))):
+            larger = complex(real[i], imaginary[i])
             product *= larger
             if _squared_modulus(larger) < far:
                 power = np.exp(m * np.log(0.5 * b / larger))
