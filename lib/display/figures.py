@@ -152,7 +152,7 @@ def captioned(figure: Figure, caption: str, alt: str) -> Captioned:
     # The cuts are fractions of the figure's own width, so they hold only if the picture has the same edges.
     overflows = _overflows(figure)
     with plt.rc_context({"savefig.bbox": "tight" if overflows else "standard"}):
-        figure.savefig(file, format="png", dpi=DRAWN_DPI, facecolor="white", pil_kwargs={"compress_level": 1})
+        figure.savefig(file, format="tiff", dpi=DRAWN_DPI, facecolor="white")  # no time goes on compressing
     cuts = [] if overflows else _gaps_between_panels(figure)
     plt.close(figure)
     image = Image.open(file)

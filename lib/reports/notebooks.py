@@ -19,6 +19,10 @@ from lib.jobs.workers import THREAD_VARIABLES
 
 MEMORY_FOR_TWO = 6e9  # bytes in which any two of the suite's notebooks run side by side
 SECONDS_TO_END = 60.0  # for a kernel that has finished, before it is stopped by force
+# These start first, so that the short ones can fill the end and no core is left idle.
+LONG_NOTEBOOKS = ("01_", "03_", "05_", "06_", "monte_carlo")
+# By default Python looks for unreachable cycles after every 700 new objects, and plotting makes millions.
+COLLECT_SELDOM = "__import__('gc').set_threshold(50_000)"
 GUIDES = "guides"  # their folder, within that of the notebooks
 FOLDED_TAG = "hide-input"  # on cells of imports, plotting and bookkeeping
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -145,7 +149,7 @@ def execute(
         resources={"metadata": {"path": str(path.parent)}},
         record_timing=False,
         shutdown_kernel="immediate",
-        extra_arguments=["--log-level=ERROR"],
+        extra_arguments=["--log-level=ERROR", f"--IPKernelApp.code_to_run={COLLECT_SELDOM}"],
     )
     # With no folders of kernels to look in, "python3" is this interpreter and no other.
     manager: Any = client.create_kernel_manager()
@@ -194,7 +198,9 @@ def execute_all(paths: Sequence[Path], at_once: int) -> Generator[Any, None, Non
     kernels: list[psutil.Process] = []
     pool = ThreadPoolExecutor(at_once)
     cores = max(worker_limit() // at_once, 1)  # more workers than cores would only add their own costs
-    runs = [pool.submit(execute, path, kernels.append, cores) for path in paths]
+    long_first = sorted(paths, key=lambda path: not path.name.startswith(LONG_NOTEBOOKS))
+    run_of = {path: pool.submit(execute, path, kernels.append, cores) for path in long_first}
+    runs = [run_of[path] for path in paths]
     try:
         yield from (run.result() for run in runs)
     finally:
