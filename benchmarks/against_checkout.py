@@ -4,7 +4,7 @@
 
 Each time is the CPU seconds of one call, its workers included, in a fresh process with no result cache.
 A small call comes first and is not timed, so neither side starts up or compiles. The two sides take turns,
-and their results must agree. It takes about six minutes.
+and their results must agree. It takes about seven minutes.
 """
 
 import json
