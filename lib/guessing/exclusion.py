@@ -1,6 +1,7 @@
 """Showing cheaply that a form has no solution modulo a prime.
 
-The unknowns of a form multiply the series x^j·monomial, and the form is excluded if these are linearly
+The *form* (m, k, d) allows monomials of total degree up to m in F, F', ..., F^(k), times x^j for j ≤ d.
+Its unknowns multiply those series x^j·monomial, and it is excluded if these are linearly
 independent. An order basis gains on Gaussian elimination because they fall into *chains* g, xg, x²g, ...,
 and it works on one series for each chain. A wide form has degree 1 or 2 in x, so it has very many short
 chains. But two other operators cut the same space of series into chains, which may be far fewer::
@@ -127,7 +128,10 @@ def _starts_a_chain(monomial: Exponents) -> bool:
 
 
 class FormTester:
-    """Tests forms on one series. The products of series are shared among them."""
+    """Tests forms on one series. The products of series are shared among them.
+
+    A form of order k can be tested on at most length − k powers of x, which are its `conditions`.
+    """
 
     def __init__(self, y: NewVariable) -> None:
         self.y = y
@@ -183,6 +187,9 @@ class FormTester:
         is q(z)·ĝ read from z^e on, with q of degree e. We multiply ĝ by z^r, so that all chains are read
         from z^k on. A last chain 1, z, z², ... cancels what comes before z^k. Unless the form is
         homogeneous it has d + 1 more members, which stand for the monomial 1.
+
+        The table replaces only monomials that are linear in their highest derivative, so the starts are true
+        monomials. The factor above is at most m, and so not zero modulo p in a form that the terms can test.
         """
         k = form.order
         starts = [monomial for monomial in form.monomials() if _starts_a_chain(monomial)]

@@ -4,6 +4,9 @@ Let c be one of its coefficients. Suppose that K·c is known to be an integer, a
 c is zero modulo primes that divide no denominator and whose product is at least 2^b, then K·c is a multiple
 of that product, and so is zero. `bits_to_vanish` finds such a b from the terms, and `images` supplies F
 modulo enough primes. This is far faster than FLINT's products of series with long coefficients.
+
+P has integer coefficients, and F is the polynomial of the known terms. It is for the caller to say how many
+coefficients of the result those terms decide.
 """
 
 from collections.abc import Iterator, Sequence

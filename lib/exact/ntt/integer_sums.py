@@ -78,7 +78,10 @@ def _transform_terms(
 
 @bare_kernel
 def _add_products(sums: Rows, values: Rows, factors: Array, moduli: Rows) -> None:
-    """sums[k, r] = Σ_g values[r, g]·factors[r, k, g], within p/2, for both halves at once."""
+    """sums[k, r] = Σ_g values[r, g]·factors[r, k, g], within p/2, for both halves at once.
+
+    Both factors are within p/2, so a product is within 0.6p. Eight of them and a reduced total stay below 8p.
+    """
     modulus = doubled_modulus(load_modulus(moduli))
     size, segments, terms = factors.shape
     for r in range(size):
@@ -86,7 +89,7 @@ def _add_products(sums: Rows, values: Rows, factors: Array, moduli: Rows) -> Non
             total = doubled(splat(0))
             for g in range(terms):
                 factor = doubled(splat(factors[r, k, g]))
-                total += mul(load_pair(values, 2 * (r * terms + g)), factor, modulus)  # each is within 0.6p
+                total += mul(load_pair(values, 2 * (r * terms + g)), factor, modulus)
                 if g & 7 == 7:
                     total = reduce(total, modulus)
             store_pair(sums, 2 * (k * size + r), reduce(total, modulus))

@@ -1,5 +1,7 @@
 """The share of the low-temperature sum that lies beyond a level D, by counting walks.
 
+The notation is that of `closed_forms`, with γ = x^(d+2)·g and w = t/(1 + 4x).
+
 At level d the n-particle part of a correlation starts at t^(n(d + n)). So beyond level D, and below the power
 x^(2D + 10), only the first parts matter: one particle in C, and two in G = 1 + γ. The first counts the
 walks from the origin, t^d c = (w/t)·u. In the coordinates a = M + N and b = N − M, a step changes each of a
