@@ -7,9 +7,9 @@ slower still gets the right answer.
 
 # ---- Ising density of states ----
 
-# One site of the torus, in one batch of four primes, with its share of rebuilding the integers. To measure it,
-# time `lib.ising.density_of_states` with no cache, and divide by the sites and the batches. That gives 1.4e-6
-# at side 64 and 1e-6 at 128, where caching and workers are decided; it falls to 7e-7 at 256.
+# One site of the torus, in one batch of four primes, with its share of rebuilding the integers. To measure
+# it, time `lib.ising.density_of_states` with no cache, and divide by the sites and the batches. That gives
+# 1.4e-6 at side 64 and 1e-6 at 128, where caching and workers are decided; it falls to 7e-7 at 256.
 ISING_SITE = 1.2e-6
 # The route "composed_sum" on a small torus of N sites, for each of N². To measure it, time
 # `lib.ising.density_of_states(32, method="composed_sum")`.
