@@ -126,6 +126,7 @@ class CandidateSeries:
         residues = self.residues(p, length)
         key = (p, len(residues), euler)
         if key not in self._monomials or self._monomials[key].nbytes > SHARED_BYTES:
+            # Only one set is kept, so this drops those of any other prime or length.
             self._monomials = {key: SeriesMonomials(residues, p, euler)}
         return self._monomials[key]
 

@@ -1,10 +1,11 @@
 """Showing cheaply that a form has no solution modulo a prime.
 
 The *form* (m, k, d) allows monomials of total degree up to m in F, F', ..., F^(k), times x^j for j ≤ d.
-Its unknowns multiply those series x^j·monomial, and it is excluded if these are linearly
-independent. An order basis gains on Gaussian elimination because they fall into *chains* g, xg, x²g, ...,
-and it works on one series for each chain. A wide form has degree 1 or 2 in x, so it has very many short
-chains. But two other operators cut the same space of series into chains, which may be far fewer::
+Its unknowns multiply those series x^j·monomial, and it is excluded if these are linearly independent.
+
+An order basis gains on Gaussian elimination because they fall into *chains* g, xg, x²g, ..., and it works
+on one series for each chain. A wide form has degree 1 or 2 in x, so it has very many short chains. But two
+other operators cut the same space of series into chains, which may be far fewer::
 
     operator          chains for the form (m, k, d) with U unknowns
     times x           U/(d + 1)

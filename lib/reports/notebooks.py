@@ -22,6 +22,7 @@ SECONDS_TO_END = 60.0  # for a kernel that has finished, before it is stopped by
 # These start first, so that the short ones can fill the end and no core is left idle.
 LONG_NOTEBOOKS = ("01_", "03_", "05_", "06_", "monte_carlo")
 # By default Python looks for unreachable cycles after every 700 new objects, and plotting makes millions.
+# Each kernel runs this first. `__import__` leaves no name behind for the notebook to meet.
 COLLECT_SELDOM = "__import__('gc').set_threshold(50_000)"
 GUIDES = "guides"  # their folder, within that of the notebooks
 FOLDED_TAG = "hide-input"  # on cells of imports, plotting and bookkeeping

@@ -46,7 +46,7 @@ from lib.exact.ntt.ring import LaneRing
 from lib.exact.ntt.transforms import backward, forward
 from lib.exact.primes import LANE_PRIMES
 
-LIMB = 16  # bits
+LIMB = 16  # bits, as in the digits that `reconstruction` supplies
 MOST_LIMBS = 2**16  # in all the x_g of one set together
 _MASK = 2**LIMB - 1
 

@@ -170,6 +170,10 @@ def splat(typing: Any, number: Any) -> Any:
     return FOUR_LANES(types.float64), emit
 
 
+# The next three serve rows and pairs alike. Their arguments are numba's types, and a signature is written
+# result(arguments). So a(a, b, c) says that the result is as wide as the first argument.
+
+
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """ab + c in every lane, rounded once."""

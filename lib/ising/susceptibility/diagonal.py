@@ -90,6 +90,7 @@ def by_recurrence(ring: SeriesRing, length: int) -> Iterator[Step]:
         ab = a.truncate(short) * b_before
         A = ring.combination(((k - 1) * (k + 1), 0, ba), (-k * (k - 3), 0, ab))
         B = ring.combination((k * (k - 1), 0, ba), (-(k - 1) * (k - 3), 0, ab))
+        # The two right-hand sides above. Each triple is (factor, power of y, series).
         a_side = ring.combination((n * half, 0, a), (8 * n, 1, a), (1 - k, 0, a_before), (1, n, a * A))
         b_side = ring.combination((n * half, 0, b), (8 * n, 1, b), (3 - k, 0, b_before), (1, n, b * B))
 
